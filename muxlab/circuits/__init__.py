@@ -1,0 +1,1 @@
+"""Circuits: their gates, simulation, text formats and drawings."""

@@ -1,0 +1,1 @@
+"""Matrix mathematics: arrays in, arrays out."""

@@ -1,0 +1,101 @@
+"""Array types, and the checks that turn a caller's numbers into a private array."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from muxlab.errors import InputError, quote
+
+Array = NDArray[Any]
+
+#: Past this size, a float no longer fixes an angle on the circle to 1e-7.
+MAX_ANGLE = 1e9
+
+
+def bits_for(size: int) -> int:
+    """The fewest bits that can index `size` entries."""
+    return max(size - 1, 0).bit_length()
+
+
+def is_power_of_two(size: int) -> bool:
+    return size > 0 and size & (size - 1) == 0
+
+
+def frozen(array: Array) -> Array:
+    array.setflags(write=False)
+    return array
+
+
+def wrap(angles: Any, period: float = 2 * np.pi) -> Array:
+    """Shift angles by whole periods to within half a period of 0. Angles already there keep every bit."""
+    return angles - period * np.round(np.asarray(angles) / period)
+
+
+def finite_array(values: Any, what: str, *, real: bool = False) -> Array:
+    """Copy `values` to a float or complex array, or say what is wrong with them."""
+    if isinstance(values, str | bytes):
+        raise InputError(f"{what} must be numbers, not text. To read a file, use one of the muxlab.read_* functions.")
+    if np.ma.is_masked(values):
+        raise InputError(f"{what} must not have masked entries. Fill them in first.")
+    try:
+        array = np.asarray(values)
+    except (ValueError, TypeError) as error:
+        raise InputError(f"{what} must be numbers in rows of equal length.") from error
+    if array.dtype.kind not in "biufc":
+        array = _numbers_from_objects(np.asarray(values, dtype=object), what)
+    bad = np.argwhere(~np.isfinite(np.atleast_1d(array)))
+    if len(bad):
+        value = np.atleast_1d(array)[tuple(bad[0])]
+        kind = "NaN" if np.isnan(value) else "infinite"
+        raise InputError(f"{what} must be finite, but entry {', '.join(map(str, bad[0]))} is {kind}. Replace it.")
+    if not real:
+        return np.array(array, dtype=complex, order="C")
+    if array.dtype.kind == "c" and np.any(array.imag):
+        index = int(np.flatnonzero(array.imag)[0])
+        raise InputError(f"{what} must be real, but entry {index} is complex: {array.flat[index]}.")
+    return np.array(array.real, dtype=float, order="C")
+
+
+def _numbers_from_objects(objects: Array, what: str) -> Array:
+    numbers = np.empty(objects.shape, dtype=complex)
+    for index, item in enumerate(objects.flat):
+        try:
+            if isinstance(item, str | bytes):
+                raise TypeError
+            numbers.flat[index] = complex(item)
+        except (TypeError, ValueError, OverflowError) as error:
+            kind = "the text " if isinstance(item, str) else ""
+            raise InputError(f"{what} must be numbers, but entry {index} is {kind}{quote(item)}.") from error
+    return numbers
+
+
+def as_vector(array: Array, what: str) -> Array:
+    """Flatten a scalar, a row or a column, and refuse anything else."""
+    if array.size == 0:
+        raise InputError(f"{what} must not be empty. Give at least one number.")
+    if sum(length > 1 for length in array.shape) > 1:
+        shape = "×".join(map(str, array.shape))
+        raise InputError(f"{what} must be a single row or column, not a {shape} table.")
+    return array.reshape(-1)
+
+
+def check_power_of_two(size: int, what: str) -> None:
+    if not is_power_of_two(size):
+        above = 1 << bits_for(size)
+        cure = f"Give {above // 2} or {above}." if size else "Give at least one."
+        raise InputError(f"The number of {what} must be a power of two, but there are {size}. {cure}")
+
+
+def angle_vector(values: Any, what: str = "angles") -> Array:
+    """A checked, private copy of 2**k real angles."""
+    subject = f"The {what}"
+    angles = as_vector(finite_array(values, subject, real=True), subject)
+    check_power_of_two(len(angles), what)
+    index = int(np.argmax(np.abs(angles)))
+    if abs(angles[index]) > MAX_ANGLE:
+        raise InputError(
+            f"{subject} must lie within ±{MAX_ANGLE:g} radians, but entry {index} is {angles[index]:g}. "
+            "Reduce them modulo 2π."
+        )
+    return angles

@@ -1,0 +1,1 @@
+"""Multiplexors, their exact circuits, and their approximation."""

@@ -1,0 +1,37 @@
+"""What a caller allows an approximation to cost."""
+
+import math
+from dataclasses import dataclass
+from numbers import Real
+
+from muxlab.errors import InputError, check_integer, quote
+
+
+def check_amount(name: str, value: object) -> float:
+    if isinstance(value, bool) or not isinstance(value, Real) or math.isnan(value) or value < 0:
+        raise InputError(f"{name} must be a number of at least 0, not {quote(value)}.")
+    return float(value)
+
+
+@dataclass(frozen=True)
+class Budget:
+    """At most one limit. With none, or with an error or infidelity of 0, the result is exact."""
+
+    max_error: float | None = None
+    max_infidelity: float | None = None
+    max_cnots: int | None = None
+
+    def __post_init__(self) -> None:
+        given = {name: value for name, value in vars(self).items() if value is not None}
+        for name, value in given.items():
+            checked = check_integer(name, value, 0) if name == "max_cnots" else check_amount(name, value)
+            object.__setattr__(self, name, checked)
+        if len(given) > 1:
+            raise InputError(
+                f"{' and '.join(given)} contradict each other: muxlab holds one figure within its budget and "
+                "minimises the other. Give only one of them."
+            )
+
+    @property
+    def is_exact(self) -> bool:
+        return self.max_cnots is None and not self.max_error and not self.max_infidelity

@@ -1,0 +1,103 @@
+"""The one result type of every synthesis call."""
+
+from collections.abc import Callable
+from dataclasses import KW_ONLY, dataclass, field
+from functools import cached_property
+from html import escape
+from typing import Any
+
+import numpy as np
+
+from muxlab.circuits.circuit import Circuit
+from muxlab.linalg.gray import Permutation
+from muxlab.linalg.norms import phase_error, rotation_infidelity
+from muxlab.multiplexors.multiplexor import Multiplexor, walk_circuit
+from muxlab.multiplexors.walks import Walk
+
+#: (error, infidelity)
+Distances = tuple[float, float]
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Result:
+    """A circuit, and how far it is from what was asked for. Fields that do not apply to a method are None."""
+
+    circuit: Circuit
+    method: str
+    #: The distances, or how to measure them when first read: simulating can cost more than compiling did.
+    _distances: Distances | Callable[[], Distances]
+    _: KW_ONLY
+    #: The multiplexor that the circuit implements.
+    approximant: Any = None
+    #: max|φ′ − φ|, which bounds `error`.
+    linearized_error: float | None = None
+    #: For the bit deficit: how many controls went, the permutation, and the qubits of those controls.
+    deficit: int | None = None
+    permutation: Permutation | None = None
+    dropped_controls: tuple[int, ...] | None = None
+    _walk: Walk | None = field(default=None)
+
+    @cached_property
+    def _measured(self) -> Distances:
+        return self._distances() if callable(self._distances) else self._distances
+
+    @property
+    def error(self) -> float:
+        """The operator norm ‖V − U‖₂, global phase included. For a state, the distance between the vectors."""
+        return self._measured[0]
+
+    @property
+    def infidelity(self) -> float:
+        """1 − |tr U†V|²/N², or 1 − |⟨ψ|ψ′⟩|²."""
+        return self._measured[1]
+
+    def __repr__(self) -> str:
+        return f"<Result: {', '.join(f'{name} {_show(value)}' for name, value in figures_of(self).items())}>"
+
+    def _repr_html_(self) -> str:
+        figures = figures_of(self)
+        names = "".join(f"<th>{name.replace('_', ' ')}</th>" for name in figures)
+        values = "".join(f"<td>{escape(_show(value))}</td>" for value in figures.values())
+        drawing = f'<div style="overflow:auto;max-height:30em">{self.circuit._repr_svg_()}</div>'
+        return f"<table><tr>{names}</tr><tr>{values}</tr></table>{drawing}"
+
+
+def _show(value: object) -> str:
+    return f"{value:.4g}" if isinstance(value, float) else str(value)
+
+
+def figures_of(result: Result) -> dict[str, Any]:
+    """The figures that apply to a result, under the names that the command prints."""
+    circuit = result.circuit
+    figures = {
+        "method": result.method,
+        "qubits": circuit.num_qubits,
+        "cnots": circuit.cnot_count,
+        "error": result.error,
+        "infidelity": result.infidelity,
+        "linearized_error": result.linearized_error,
+        "deficit": result.deficit,
+        "permutation": result.permutation,
+    }
+    return {name: value for name, value in figures.items() if value is not None}
+
+
+def walk_of(result: Result) -> Walk:
+    """The Walsh terms behind a rotation multiplexor's result."""
+    assert result._walk is not None
+    return result._walk
+
+
+def walk_result(mux: Multiplexor, walk: Walk, method: str, phi: Any = None, **details: Any) -> Result:
+    """The result of approximating `mux` by a walk. `phi` gives its angles where they are known without rounding."""
+    approximant = Multiplexor(walk.phi(len(mux.phi)) if phi is None else phi, mux.axis)
+    differences = approximant.phi - mux.phi
+    return Result(
+        walk_circuit(walk, mux),
+        method,
+        (phase_error(differences), rotation_infidelity(differences)),
+        approximant=approximant,
+        linearized_error=float(np.max(np.abs(differences))),
+        _walk=walk,
+        **details,
+    )
