@@ -1,22 +1,30 @@
 """Trade error for CNOTs in quantum circuits. The labs are in `muxlab.views`."""
 
 from muxlab.circuits.circuit import Circuit
+from muxlab.compiler.diagonals import compile_diagonal
+from muxlab.compiler.states import prepare_state
 from muxlab.errors import InputError, InputWarning
-from muxlab.multiplexors.approximation import approximate
+from muxlab.multiplexors.approximation import approximate, frontier, truncate
 from muxlab.multiplexors.multiplexor import Multiplexor
 from muxlab.multiplexors.result import Result
 from muxlab.multiplexors.tables import error_table
-from muxlab.multiplexors.truncation import truncate
+from muxlab.multiplexors.u2 import U2Multiplexor
+from muxlab.progress import Cancelled
 
 __version__ = "0.1.0"
 
 __all__ = [
+    "Cancelled",
     "Circuit",
     "InputError",
     "InputWarning",
     "Multiplexor",
     "Result",
+    "U2Multiplexor",
     "approximate",
+    "compile_diagonal",
     "error_table",
+    "frontier",
+    "prepare_state",
     "truncate",
 ]

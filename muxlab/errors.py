@@ -1,12 +1,13 @@
 """The one error and the one warning that bad input can cause."""
 
 import inspect
+import math
 import os
 import warnings
 from collections.abc import Collection, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
-from numbers import Integral
+from numbers import Integral, Real
 
 _collected: ContextVar[list[str] | None] = ContextVar("collected_notices", default=None)
 
@@ -72,3 +73,15 @@ def check_integer(name: str, value: object, low: int, high: int | None = None) -
             return number
     allowed = f"of at least {low}" if high is None else f"from {low} to {high}"
     raise InputError(f"{name} must be a whole number {allowed}, not {quote(value)}.")
+
+
+def check_amount(name: str, value: object) -> float:
+    if isinstance(value, bool) or not isinstance(value, Real) or math.isnan(value) or value < 0:
+        raise InputError(f"{name} must be a number of at least 0, not {quote(value)}.")
+    return float(value)
+
+
+def check_positive(name: str, value: object) -> float:
+    if isinstance(value, bool) or not isinstance(value, Real) or not 0 < float(value) < math.inf:
+        raise InputError(f"{name} must be a finite number above 0, not {quote(value)}.")
+    return float(value)

@@ -35,8 +35,7 @@ def euler_angles(matrices: Array) -> tuple[Array, Array, Array, Array]:
 
     Where the middle angle is 0 or π, the outer ones are not independent, and `first` is 0.
     """
-    determinant = matrices[..., 0, 0] * matrices[..., 1, 1] - matrices[..., 0, 1] * matrices[..., 1, 0]
-    phase = np.angle(determinant) / 2
+    phase = np.angle(determinants(matrices)) / 2
     special = matrices * np.exp(-1j * phase)[..., None, None]
     cosine = special[..., 1, 1] + special[..., 0, 0].conj()
     sine = special[..., 1, 0] - special[..., 0, 1].conj()
@@ -53,3 +52,28 @@ def direct_sum(blocks: Array) -> Array:
     matrix = np.zeros((count, size, count, size), dtype=blocks.dtype)
     matrix[np.arange(count), :, np.arange(count), :] = blocks
     return matrix.reshape(count * size, count * size)
+
+
+def determinants(matrices: Array) -> Array:
+    return matrices[..., 0, 0] * matrices[..., 1, 1] - matrices[..., 0, 1] * matrices[..., 1, 0]
+
+
+def axis_and_angle(matrices: Array) -> tuple[Array, Array, Array]:
+    """(phase, axis, angle) with U = e^(i·phase)·exp(−i·angle·(axis·σ)/2) and the angle from 0 to π.
+
+    A multiple of the identity gets the z axis.
+    """
+    phase = np.angle(determinants(matrices)) / 2
+    special = matrices * np.exp(-1j * phase)[..., None, None]
+    cosine = np.trace(special, axis1=-2, axis2=-1).real / 2
+    vector = np.stack([-np.einsum("...ij,ji", special, PAULI[name]).imag / 2 for name in "xyz"], axis=-1)
+    sign = np.where(cosine < -1e-15, -1.0, 1.0)
+    sine = np.linalg.norm(vector, axis=-1)
+    axis = np.where(sine[..., None] > 1e-15, sign[..., None] * vector / np.maximum(sine, 1e-15)[..., None], [0, 0, 1.0])
+    return phase + np.pi * (sign < 0), axis + 0.0, 2 * np.arctan2(sine, np.abs(cosine))
+
+
+def frame_of(axis: Array) -> Array:
+    """A W with W·Z·W† = axis·σ."""
+    polar, azimuth = np.arctan2(np.hypot(axis[..., 0], axis[..., 1]), axis[..., 2]), np.arctan2(axis[..., 1], axis[..., 0])
+    return multiply_2x2(rotation("z", azimuth), rotation("y", polar))

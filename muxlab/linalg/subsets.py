@@ -58,15 +58,19 @@ def best_subset(values: Array, count: int, fit: str) -> int:
         return (1 << count) - 1
     if bits <= MAX_EXHAUSTIVE_BITS:
         return best_of_size(errors_by_subset(values, fit), count)
-    return bounded_search(values, count, fit)
+    return bounded_search(values, count, fit) or 0
 
 
-def bounded_search(values: Array, count: int, fit: str) -> int:
-    """Branch and bound. Half a group's spread bounds the error from below, and only grows as bits are dropped."""
+def bounded_search(values: Array, count: int, fit: str, bound: float = np.inf) -> int | None:
+    """The best set whose error is below `bound`, by branch and bound.
+
+    Half a group's spread bounds the error from below, and only grows as bits are dropped.
+    """
     bits = bits_for(len(values))
     cube = values.reshape((2,) * bits)
     order = sorted(range(bits), key=lambda bit: np.abs(np.diff(cube, axis=bits - 1 - bit)).max())
-    best_error, best_mask = np.inf, 0
+    best_error = bound
+    best_mask: int | None = None
 
     def descend(groups: Groups, mask: int, start: int, left: int) -> None:
         nonlocal best_error, best_mask

@@ -1,24 +1,146 @@
-"""Approximating a multiplexor within a budget."""
+"""The public calls that approximate a multiplexor."""
 
-from muxlab.errors import check_choice
+from collections.abc import Callable
+from functools import partial
+from typing import TYPE_CHECKING, Any
+
+from muxlab.errors import InputError, check_choice
 from muxlab.linalg.subsets import FITS
 from muxlab.multiplexors.budget import Budget
+from muxlab.multiplexors.euler import U2Synthesis, u2_result
 from muxlab.multiplexors.multiplexor import Multiplexor, as_multiplexor
 from muxlab.multiplexors.result import Result
-from muxlab.multiplexors.truncation import truncate_within
+from muxlab.multiplexors.sparse import RotationSynthesis
+from muxlab.multiplexors.synthesis import cnots_of, frontier_counts, pareto
+from muxlab.multiplexors.threshold import threshold_within
+from muxlab.multiplexors.truncation import best_truncations, truncate_rotations, truncate_within
+from muxlab.multiplexors.u2 import U2Multiplexor
+from muxlab.multiplexors.u2_routes import (
+    ROUTES,
+    MiddleRoute,
+    alpha_beta_truncations,
+    alpha_beta_within,
+    middle_within,
+    truncate_u2,
+)
+from muxlab.progress import UNWATCHED, Flag, Progress, Watch
 
-METHODS = ("deficit",)
+if TYPE_CHECKING:
+    import pandas as pd
+
+METHODS = ("auto", "deficit", "threshold")
+U2_METHODS = (*METHODS, "alpha-beta")
+
+AnyMultiplexor = Multiplexor | U2Multiplexor
+
+
+def truncate(
+    mux: AnyMultiplexor, deficit: int, permutation: Any = None, *, fit: str = "mean", route: str = "middle"
+) -> Result:
+    """Tucci's method: approximate a multiplexor by one with `deficit` fewer controls.
+
+    `permutation` says which controls go: a tuple in my_moo's notation, "high" or "low" constancies, or None or
+    "dominant" for those that leave the least linearized error. `fit` is the angle that merged branches share: their
+    "mean", as in the paper, or the "midpoint" of their range, which minimises the error. For a U(2) multiplexor,
+    `route` says what is truncated: the "middle" factor M_y, or "alpha-beta", the angles of the patent's Eq. (28).
+
+    >>> result = truncate(Multiplexor([0.1, 0.3, 0.8, 1.0]), 1)
+    >>> result.approximant.phi.tolist(), result.circuit.cnot_count, result.dropped_controls
+    ([0.2, 0.2, 0.9, 0.9], 2, (1,))
+    """
+    if isinstance(mux, U2Multiplexor):
+        return truncate_u2(mux, deficit, permutation, fit, route)
+    check_choice("route", route, ROUTES[:1])
+    return truncate_rotations(as_multiplexor(mux), deficit, permutation, fit)
 
 
 def approximate(
-    mux: Multiplexor,
+    mux: AnyMultiplexor,
     *,
     max_error: float | None = None,
     max_cnots: int | None = None,
-    method: str = "deficit",
+    method: str = "auto",
     fit: str = "mean",
+    time_limit: float | None = None,
+    progress: Progress = None,
+    cancel: Flag | None = None,
 ) -> Result:
-    """The fewest CNOTs within `max_error`, or the least error within `max_cnots`. No budget means exact."""
-    check_choice("method", method, METHODS)
+    """The fewest CNOTs within `max_error`, or the least error within `max_cnots`. No budget means exact.
+
+    "auto" searches for a sparse set of Walsh terms. The baselines are "deficit", which drops whole controls and
+    takes `fit` as `truncate` does, and "threshold", which keeps the largest terms. For a U(2) multiplexor they act
+    on its middle factor, and "alpha-beta" is a third. After `time_limit` seconds, or once the event `cancel` is set,
+    the search returns its best so far. `progress` is True for a bar, or a function of the fraction done.
+
+    >>> import numpy as np
+    >>> mux = Multiplexor(np.sin(np.arange(64) / 20))
+    >>> [approximate(mux, max_error=0.01, method=method).circuit.cnot_count for method in METHODS]
+    [14, 64, 22]
+    """
     budget = Budget(max_error=max_error, max_cnots=max_cnots)
-    return truncate_within(as_multiplexor(mux), budget, check_choice("fit", fit, FITS))
+    return approximate_within(mux, budget, method, fit, Watch(progress, time_limit, cancel))
+
+
+def approximate_within(mux: Any, budget: Budget, method: str, fit: str, watch: Watch) -> Result:
+    mux = _checked(mux, method, fit)
+    if method == "auto":
+        return (U2Synthesis(mux) if isinstance(mux, U2Multiplexor) else RotationSynthesis(mux)).within(budget, watch)
+    baseline: Callable[..., Result] = threshold_within if method == "threshold" else partial(truncate_within, fit=fit)
+    if isinstance(mux, Multiplexor):
+        return baseline(mux, budget)
+    return alpha_beta_within(mux, budget, fit) if method == "alpha-beta" else middle_within(mux, budget, baseline)
+
+
+def frontier(
+    mux: AnyMultiplexor,
+    *,
+    method: str = "auto",
+    fit: str = "mean",
+    time_limit: float | None = None,
+    progress: Progress = None,
+    cancel: Flag | None = None,
+) -> "pd.DataFrame":
+    """The error against the CNOT count, up to the exact circuit: a DataFrame with columns `cnots` and `error`.
+
+    Each row is a real circuit. "auto" searches each count only briefly, so `approximate(mux, max_cnots=cnots)` gives
+    that error or a smaller one.
+    """
+    import pandas as pd
+
+    results = frontier_results(mux, method, fit, Watch(progress, time_limit, cancel))
+    return pd.DataFrame({"cnots": [cnots_of(r) for r in results], "error": [r.error for r in results]})
+
+
+def frontier_results(mux: Any, method: str, fit: str = "mean", watch: Watch = UNWATCHED) -> list[Result]:
+    mux = _checked(mux, method, fit)
+    if isinstance(mux, U2Multiplexor):
+        return pareto(_u2_curve(mux, method, fit, watch))
+    if method == "deficit":
+        options = best_truncations(mux.phi, fit, range(mux.num_controls + 1))
+        return pareto([truncate_rotations(mux, deficit, permutation, fit) for deficit, permutation, _ in options])
+    if method == "threshold":
+        exact = threshold_within(mux, Budget())
+        return pareto([exact, *(threshold_within(mux, Budget(max_cnots=c)) for c in frontier_counts(cnots_of(exact)))])
+    baselines = [result for name in METHODS[1:] for result in frontier_results(mux, name, "midpoint")]
+    return pareto(RotationSynthesis(mux).curve(watch) + baselines)
+
+
+def _u2_curve(mux: U2Multiplexor, method: str, fit: str, watch: Watch) -> list[Result]:
+    if method == "auto":
+        return U2Synthesis(mux).curve(watch)
+    exact = u2_result(mux, mux.circuit(), method)
+    if method == "alpha-beta":
+        return [exact, *alpha_beta_truncations(mux, fit)]
+    route = MiddleRoute(mux)
+    return [exact, *map(route.around, frontier_results(route.middle, method, fit))]
+
+
+def _checked(mux: Any, method: str, fit: str) -> AnyMultiplexor:
+    check_choice("fit", fit, FITS)
+    if isinstance(mux, U2Multiplexor):
+        check_choice("method", method, U2_METHODS)
+        return mux
+    if method == "alpha-beta":
+        raise InputError("Method 'alpha-beta' is for a U2Multiplexor. For rotations, use 'deficit'.")
+    check_choice("method", method, METHODS)
+    return as_multiplexor(mux)

@@ -1,16 +1,9 @@
 """What a caller allows an approximation to cost."""
 
-import math
 from dataclasses import dataclass
-from numbers import Real
 
-from muxlab.errors import InputError, check_integer, quote
-
-
-def check_amount(name: str, value: object) -> float:
-    if isinstance(value, bool) or not isinstance(value, Real) or math.isnan(value) or value < 0:
-        raise InputError(f"{name} must be a number of at least 0, not {quote(value)}.")
-    return float(value)
+from muxlab.errors import InputError, check_amount, check_integer
+from muxlab.linalg.norms import NOISE
 
 
 @dataclass(frozen=True)
@@ -35,3 +28,7 @@ class Budget:
     @property
     def is_exact(self) -> bool:
         return self.max_cnots is None and not self.max_error and not self.max_infidelity
+
+    @property
+    def error_limit(self) -> float:
+        return self.max_error or NOISE

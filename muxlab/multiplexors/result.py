@@ -1,7 +1,7 @@
 """The one result type of every synthesis call."""
 
 from collections.abc import Callable
-from dataclasses import KW_ONLY, dataclass, field
+from dataclasses import KW_ONLY, dataclass
 from functools import cached_property
 from html import escape
 from typing import Any
@@ -35,7 +35,11 @@ class Result:
     deficit: int | None = None
     permutation: Permutation | None = None
     dropped_controls: tuple[int, ...] | None = None
-    _walk: Walk | None = field(default=None)
+    #: Whether a time limit or a cancel ended the search early, leaving the best result so far.
+    stopped_early: bool = False
+    #: Whether `error` is a proven upper bound, because measuring it would cost too much.
+    error_is_bound: bool = False
+    _walk: Walk | None = None
 
     @cached_property
     def _measured(self) -> Distances:
@@ -73,11 +77,14 @@ def figures_of(result: Result) -> dict[str, Any]:
         "method": result.method,
         "qubits": circuit.num_qubits,
         "cnots": circuit.cnot_count,
+        "t_count": circuit.t_count or None,
         "error": result.error,
+        "error_is_bound": result.error_is_bound or None,
         "infidelity": result.infidelity,
         "linearized_error": result.linearized_error,
         "deficit": result.deficit,
         "permutation": result.permutation,
+        "stopped_early": result.stopped_early or None,
     }
     return {name: value for name, value in figures.items() if value is not None}
 
@@ -90,7 +97,11 @@ def walk_of(result: Result) -> Walk:
 
 def walk_result(mux: Multiplexor, walk: Walk, method: str, phi: Any = None, **details: Any) -> Result:
     """The result of approximating `mux` by a walk. `phi` gives its angles where they are known without rounding."""
-    approximant = Multiplexor(walk.phi(len(mux.phi)) if phi is None else phi, mux.axis)
+    if phi is None:
+        phi = walk.phi(len(mux.phi))
+        # The walk may follow another lift. Report the angles nearest to the given ones.
+        phi -= 2 * np.pi * np.round((phi - mux.phi) / (2 * np.pi))
+    approximant = Multiplexor(phi, mux.axis)
     differences = approximant.phi - mux.phi
     return Result(
         walk_circuit(walk, mux),

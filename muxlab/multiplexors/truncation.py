@@ -6,31 +6,17 @@ from typing import Any
 from muxlab.errors import check_choice, check_integer
 from muxlab.linalg.arrays import Array, bits_for
 from muxlab.linalg.gray import Permutation, grayish_code, set_bits
-from muxlab.linalg.norms import phase_error
-from muxlab.linalg.subsets import FITS, MAX_EXHAUSTIVE_BITS, best_of_size, best_subset, errors_by_subset, fit_groups
+from muxlab.linalg.norms import angle_for_error, phase_error
+from muxlab.linalg.subsets import FITS, MAX_EXHAUSTIVE_BITS, best_of_size, best_subset, bounded_search, errors_by_subset, fit_groups
 from muxlab.linalg.walsh import walsh_angles
 from muxlab.multiplexors.budget import Budget
-from muxlab.multiplexors.multiplexor import Multiplexor, as_multiplexor
+from muxlab.multiplexors.multiplexor import Multiplexor
 from muxlab.multiplexors.permutations import check_permutation, dropped_mask, permutation_dropping
 from muxlab.multiplexors.result import Result, walk_result
 from muxlab.multiplexors.walks import Walk
 
-#: Differences of angles below this are rounding noise, so a budget of 0 allows them.
-ROUNDING = 2e-14
 
-
-def truncate(mux: Multiplexor, deficit: int, permutation: Any = None, *, fit: str = "mean") -> Result:
-    """Approximate a multiplexor by one with `deficit` fewer controls.
-
-    `permutation` says which controls go: a tuple in my_moo's notation, "high" or "low" constancies, or None or
-    "dominant" for those that leave the least linearized error. `fit` is the angle that merged branches share: their
-    "mean", as in the paper, or the "midpoint" of their range, which minimises the error.
-
-    >>> result = truncate(Multiplexor([0.1, 0.3, 0.8, 1.0]), 1)
-    >>> result.approximant.phi.tolist(), result.circuit.cnot_count, result.dropped_controls
-    ([0.2, 0.2, 0.9, 0.9], 2, (1,))
-    """
-    mux = as_multiplexor(mux)
+def truncate_rotations(mux: Multiplexor, deficit: int, permutation: Any = None, fit: str = "mean") -> Result:
     controls = mux.num_controls
     deficit = check_deficit(deficit, controls)
     check_choice("fit", fit, FITS)
@@ -73,11 +59,20 @@ def truncate_within(mux: Multiplexor, budget: Budget, fit: str) -> Result:
     # The mean's error can fall as the deficit grows (7/8, then 9/16), so every deficit is a candidate.
     deficits = range(controls, -1, -1)
     if budget.max_cnots is None:
-        limit = budget.max_error or ROUNDING
         options = best_truncations(mux.phi, fit, deficits)
-        deficit, permutation, _ = next(option for option in options if phase_error(option[2] - mux.phi) <= limit)
+        deficit, permutation, _ = next(o for o in options if phase_error(o[2] - mux.phi) <= budget.error_limit)
     else:
         affordable = sum(cnots_at_deficit(controls, deficit) <= budget.max_cnots for deficit in deficits)
         options = best_truncations(mux.phi, fit, deficits[:affordable])
         deficit, permutation, _ = min(options, key=lambda option: round(phase_error(option[2] - mux.phi), 14))
-    return truncate(mux, deficit, permutation, fit=fit)
+    return truncate_rotations(mux, deficit, permutation, fit)
+
+
+def truncation_below(mux: Multiplexor, deficit: int, error: float) -> Result | None:
+    """The best truncation at this deficit, if its error is at most `error`. The bound makes a refusal quick."""
+    mask = bounded_search(mux.phi, deficit, "midpoint", angle_for_error(error) * (1 + 1e-9))
+    if mask is None:
+        return None
+    results = (truncate_rotations(mux, deficit, permutation_dropping(mask, mux.num_controls), fit) for fit in FITS)
+    best = min(results, key=lambda result: result.error)
+    return best if best.error <= error else None

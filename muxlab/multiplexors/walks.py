@@ -11,13 +11,9 @@ import numpy as np
 
 from muxlab.circuits.gates import NO_CONTROL, ROTATION_KINDS, Gates, Kind
 from muxlab.linalg.arrays import Array
-from muxlab.linalg.gray import popcount
 from muxlab.linalg.walsh import walsh_transform
-
-
-def walk_length(terms: Array) -> int:
-    """The steps from corner 0 through `terms` and back."""
-    return int(popcount(np.append(0, terms) ^ np.append(terms, 0)).sum())
+from muxlab.search.plans import Plan
+from muxlab.search.tours import tour_length
 
 
 @dataclass(frozen=True)
@@ -29,7 +25,10 @@ class Walk:
 
     @property
     def cnot_count(self) -> int:
-        return walk_length(self.terms)
+        return tour_length(self.terms)
+
+    def reversed(self) -> "Walk":
+        return Walk(self.terms[::-1], self.angles[::-1])
 
     def theta(self, size: int) -> Array:
         theta = np.zeros(size)
@@ -62,3 +61,19 @@ class Walk:
             sources[places] = qubit_of_bit[np.bitwise_count((steps & -steps) - 1)]
             steps &= steps - 1
         return Gates(kinds, np.full(size, target, dtype=np.int8), sources, angles)
+
+
+def walks_of(plan: Plan) -> list[Walk]:
+    """The walk through each cube of a plan."""
+    walks = []
+    for tour, cube in zip(plan.tours, plan.problem.layout.cubes, strict=True):
+        terms = np.append(0, tour) if plan.theta[cube.origin] else tour
+        walks.append(Walk(terms, plan.theta[cube.origin + terms]))
+    return walks
+
+
+def diagonal_gates(walks: Sequence[Walk], qubits: Sequence[int]) -> tuple[Gates, float]:
+    """The gates and the global phase of a diagonal, from the walks through its cubes."""
+    constant, *stages = walks
+    gates = Gates.join(walk.gates("z", qubits[bit], qubits[:bit]) for bit, walk in enumerate(stages))
+    return gates, float(constant.angles.sum())

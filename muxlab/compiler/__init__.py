@@ -1,0 +1,1 @@
+"""Compiling unitaries, diagonals and states."""

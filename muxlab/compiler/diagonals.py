@@ -1,0 +1,27 @@
+"""Compiling a diagonal unitary."""
+
+from typing import Any
+
+from muxlab.linalg.arrays import angle_vector
+from muxlab.multiplexors.budget import Budget
+from muxlab.multiplexors.result import Result
+from muxlab.multiplexors.sparse import DiagonalSynthesis
+from muxlab.progress import Flag, Progress, Watch
+
+
+def compile_diagonal(
+    phases: Any,
+    *,
+    max_error: float | None = None,
+    max_cnots: int | None = None,
+    time_limit: float | None = None,
+    progress: Progress = None,
+    cancel: Flag | None = None,
+) -> Result:
+    """A circuit for diag(e^(i·phases)), of at most 2**n − 2 CNOTs. The other arguments are as in `approximate`.
+
+    >>> compile_diagonal([0.3, -0.3, -0.3, 0.3] * 4).circuit.cnot_count
+    2
+    """
+    budget = Budget(max_error=max_error, max_cnots=max_cnots)
+    return DiagonalSynthesis(angle_vector(phases, "phases")).within(budget, Watch(progress, time_limit, cancel))

@@ -1,0 +1,129 @@
+"""Preparing a state from |0…0⟩."""
+
+from typing import Any
+
+import numpy as np
+
+from muxlab.circuits.circuit import Circuit, gates_of
+from muxlab.circuits.gates import NO_GATES, Gates
+from muxlab.circuits.simplify import without_idle_rotations
+from muxlab.compiler.stages import Stage, stages_of
+from muxlab.linalg.arrays import Array, bits_for
+from muxlab.linalg.lifts import fill_unknown, sparsest_lift
+from muxlab.linalg.norms import NOISE, infidelity, operator_error
+from muxlab.linalg.unitaries import unit_vector
+from muxlab.linalg.walsh import walsh_angles
+from muxlab.multiplexors.budget import Budget
+from muxlab.multiplexors.result import Result
+from muxlab.multiplexors.sparse import exact_diagonal
+from muxlab.multiplexors.synthesis import Synthesis
+from muxlab.multiplexors.u2 import gates_up_to_diagonal
+from muxlab.multiplexors.walks import diagonal_gates, walks_of
+from muxlab.progress import Flag, Progress, Watch
+from muxlab.search.plans import Plan
+from muxlab.search.problems import Problem, WeightedAngles
+from muxlab.search.searches import start_within_cnots
+
+#: The share of the squared radius that may go on dropping controls before the search. It makes large states small.
+_REDUCTION_SHARE = 0.002
+
+
+def prepare_state(
+    amplitudes: Any,
+    *,
+    max_infidelity: float | None = None,
+    max_cnots: int | None = None,
+    time_limit: float | None = None,
+    progress: Progress = None,
+    cancel: Flag | None = None,
+) -> Result:
+    """A circuit that turns |0…0⟩ into the state, phase included, with at most 2**n − n − 1 CNOTs.
+
+    The other arguments are as in `approximate`.
+
+    >>> prepare_state(np.array([1, 0, 0, 0, 0, 0, 0, 1]) / np.sqrt(2)).circuit.cnot_count
+    2
+    """
+    budget = Budget(max_infidelity=max_infidelity, max_cnots=max_cnots)
+    return StateSynthesis(unit_vector(amplitudes)).within(budget, Watch(progress, time_limit, cancel))
+
+
+def prepared_by(circuit: Circuit) -> Array:
+    return circuit.apply(np.eye(1, 1 << circuit.num_qubits)[0])
+
+
+class _Cascade(WeightedAngles):
+    """The stages' angles and, unless they cost nothing, the phases. Its squared distance is about the infidelity."""
+
+    def __init__(self, stages: list[Stage], phases: Array | None, probabilities: Array) -> None:
+        self.stages = sorted(stages, key=lambda stage: -len(stage.angles))
+        parts = [(stage.angles, "open", stage.weights) for stage in self.stages]
+        angles, shapes, weights = zip(*([] if phases is None else [(phases, "diagonal", probabilities)]), *parts, strict=True)
+        super().__init__(angles, shapes, weights)
+
+
+class StateSynthesis(Synthesis):
+    """Magnitudes and signs come from y multiplexors, and the remaining phases from a diagonal after them."""
+
+    def __init__(self, state: Array) -> None:
+        self._state, self._qubits = state, bits_for(len(state))
+        self.generic_cnots = len(state) - self._qubits - 1
+        turned = state * np.exp(-1j * np.angle(state[np.argmax(np.abs(state))]))
+        self._phases: Array | None = None
+        self._free_phases = NO_GATES
+        if np.linalg.norm(turned.imag) <= NOISE / 10 and self._qubits:
+            self._stages = stages_of(turned.real)
+        else:
+            self._stages = stages_of(np.abs(state))
+            self._phases = sparsest_lift(fill_unknown(np.angle(state), np.abs(state) > 1e-300))
+            coupled = np.delete(walsh_angles(self._phases), [0, *1 << np.arange(self._qubits)])
+            if self._qubits and np.abs(coupled).max(initial=0) <= NOISE / 10:
+                self._phases, self._free_phases = None, gates_of(exact_diagonal(self._phases))
+        self._problems: dict[float, Problem] = {}
+
+    def problems(self, radius: float) -> list[Problem]:
+        if radius not in self._problems:
+            allowed = max(_REDUCTION_SHARE * radius**2, (NOISE / 10) ** 2) / max(self._qubits, 1)
+            stages = [stage.reduced(allowed).filled() for stage in self._stages]
+            self._problems[radius] = _Cascade(stages, self._phases, np.abs(self._state) ** 2)
+        return [self._problems[radius]]
+
+    def figure(self, result: Result) -> float:
+        return result.infidelity
+
+    def radius(self, limit: float) -> float:
+        return float(np.arcsin(np.sqrt(min(limit, 1.0))) * np.sqrt(1 - _REDUCTION_SHARE))
+
+    def radius_at(self, cnots: int) -> float:
+        return start_within_cnots(self.problems(0.0)[0], cnots).distance / 2 if self._qubits > 10 else 0.0
+
+    def result(self, plan: Plan) -> Result:
+        assert isinstance(plan.problem, _Cascade)
+        walks, stages = walks_of(plan), plan.problem.stages
+        first_stage = len(walks) - len(stages)
+        by_target = sorted(zip(stages, walks[first_stage:], strict=True), key=lambda pair: -pair[0].target)
+        phases = diagonal_gates(walks[:first_stage], range(self._qubits))[0] if first_stage else self._free_phases
+        return self._measured(Gates.join([*(stage.gates(walk) for stage, walk in by_target), phases]))
+
+    def generic(self) -> Result:
+        """Undo the state one qubit at a time. Each U(2) multiplexor leaves its diagonal to the rest of the state."""
+        state, undoing = self._state, []
+        for target in range(self._qubits):
+            pairs = state.reshape(-1, 2)
+            lengths = np.hypot(*np.abs(pairs.T))
+            present = lengths > 1e-150
+            zero, one = np.where(present, pairs.T / np.where(present, lengths, 1.0), [[1], [0]])
+            matrices = np.stack([zero.conj(), one.conj(), -one, zero], axis=-1).reshape(-1, 2, 2)
+            gates, _, diagonal = gates_up_to_diagonal(matrices, target, range(target + 1, self._qubits))
+            undoing.append(gates)
+            state = lengths * diagonal[0::2].conj()
+        return self._measured(Gates.join(undoing).inverse())
+
+    def _measured(self, gates: Gates) -> Result:
+        """The result with the global phase that brings it nearest to the target."""
+        gates = without_idle_rotations(gates)
+        prepared = prepared_by(Circuit(self._qubits, gates))
+        phase = float(np.angle(np.vdot(prepared, self._state)))
+        prepared *= np.exp(1j * phase)
+        distances = operator_error(prepared, self._state), infidelity(prepared, self._state)
+        return Result(Circuit(self._qubits, gates, phase if abs(phase) > 1e-15 else 0.0), "auto", distances)

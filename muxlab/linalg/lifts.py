@@ -1,0 +1,101 @@
+"""Choosing the multiples of 2π that make a list of angles sparse in the Walsh basis.
+
+A *lift* equals the given angles modulo 2π, so every lift gives the same matrix. Their circuits differ widely.
+"""
+
+import numpy as np
+
+from muxlab.linalg.arrays import Array, bits_for, wrap
+from muxlab.linalg.gray import popcount, set_bits, spread_bits
+from muxlab.linalg.walsh import walsh_angles
+
+_TURN = 2 * np.pi
+
+# The monomial transform adds up to 2**bits rounding errors.
+_ZERO = 1e-8
+_MAX_MONOMIALS = 5000
+
+
+def monomial_transform(values: Array, sign: int = -1) -> Array:
+    """The Möbius transform: coefficients c with values[b] = Σ_{m ⊆ b} c[m]. With `sign=1`, its inverse."""
+    result = np.array(values, dtype=float)
+    for bit in range(bits_for(len(values))):
+        pairs = result.reshape(-1, 2, 1 << bit)
+        pairs[:, 1] += sign * pairs[:, 0]
+    return result
+
+
+def lifts(angles: Array) -> list[Array]:
+    """The angles as given, then other promising lifts."""
+    if np.ptp(angles) < np.pi / 2:
+        return [angles]
+    monomials = wrap(monomial_transform(wrap(angles)))
+    guides = [_around_widest_gap(angles), np.unwrap(angles), monomial_transform(monomials, 1), _parities(monomials)]
+    found = [angles]
+    for guide in guides:
+        if guide is not None:
+            turns = np.round((guide - angles) / _TURN)
+            lift = angles + _TURN * (turns - np.round(np.mean(guide) / _TURN))
+            if all(np.ptp(lift - other) > np.pi for other in found):
+                found.append(lift)
+    return found
+
+
+def sparsest_lift(angles: Array) -> Array:
+    """The lift with the least Σ√|θ|, a smooth stand-in for the number of terms at any tolerance."""
+    found = lifts(angles)
+    return found[0] if len(found) == 1 else min(found, key=lambda lift: np.sqrt(np.abs(walsh_angles(lift)[1:])).sum())
+
+
+def _around_widest_gap(angles: Array) -> Array:
+    ordered = np.sort(wrap(angles))
+    gaps = np.diff(ordered, append=ordered[0] + _TURN)
+    centre = ordered[gaps.argmax()] + gaps.max() / 2 - np.pi
+    return centre + wrap(angles - centre)
+
+
+def _parities(monomials: Array) -> Array | None:
+    """Explain sparse monomials as few Walsh terms, from the highest degree down.
+
+    The term θ·(−1)^(m·b) gives each monomial s ⊆ m the coefficient θ·(−2)^|s|. The top one fixes θ only up to
+    2π/2^|m|, so take the θ that cancels most of the others.
+    """
+    present = np.flatnonzero(np.abs(monomials) > _ZERO)
+    if not 0 < len(present) <= min(_MAX_MONOMIALS, max(0.9 * len(monomials), 64)):
+        return None
+    left, lifted = monomials.copy(), np.zeros_like(monomials)
+    for term in present[np.argsort(-popcount(present), kind="stable")].tolist():
+        if abs(wrap(left[term])) <= _ZERO:
+            continue
+        if 1 << term.bit_count() > _MAX_MONOMIALS:
+            return None
+        subsets = spread_bits(np.arange(1 << term.bit_count()), set_bits(term))
+        factors = (-2.0) ** popcount(subsets)
+        hints = np.flatnonzero(np.abs(factors) == min(8, abs(factors[-1]) / 2))[:4]
+        guesses = (left[subsets[hints], None] + _TURN * np.arange(-4, 4)) / factors[hints, None]
+        # Snap each guess to a solution of the top equation, which keeps its rounding error small.
+        top = wrap(left[term])
+        options = (top + _TURN * np.unique(np.round(np.append(guesses * factors[-1] - top, 0) / _TURN))) / factors[-1]
+        uncancelled = np.abs(wrap(left[subsets] - options[:, None] * factors)) > _ZERO
+        theta = options[np.argmin(uncancelled @ popcount(subsets) ** 2 + np.abs(options) / 1000)]
+        left[subsets] -= theta * factors
+        lifted[subsets] += theta * factors
+    return monomial_transform(lifted + wrap(left), 1)
+
+
+def fill_unknown(values: Array, known: Array) -> Array:
+    """Give each unknown entry the value of a known one that shares as many high bits as possible."""
+    if known.all() or not known.any():
+        return values
+    pairs, has = values.reshape(-1, 2), known.reshape(-1, 2)
+    parents = fill_unknown(np.where(has[:, 0], pairs[:, 0], pairs[:, 1]), has.any(axis=1))
+    return np.where(known, values, np.repeat(parents, 2))
+
+
+def fill_lowest_degree(values: Array, known: Array) -> Array:
+    """Fill the unknown entries so that their monomials vanish, which leaves a polynomial of low degree."""
+    filled = np.where(known, values, 0.0)
+    degrees = popcount(np.arange(len(values)))
+    for degree in np.unique(degrees[~known]).tolist():
+        filled -= np.where(~known & (degrees == degree), monomial_transform(filled), 0.0)
+    return filled

@@ -1,0 +1,103 @@
+"""Checking and repairing unitaries and states, and drawing random ones."""
+
+from typing import Any
+
+import numpy as np
+
+from muxlab.errors import InputError, notify
+from muxlab.linalg.arrays import Array, as_vector, bits_for, finite_array
+from muxlab.linalg.rotations import dagger
+
+#: Below this distance from a unitary or a unit vector, the cause is rounding, and the repair needs no notice.
+_ROUNDING = 1e-11
+
+#: Entries rounded to 3 digits stay within this up to 8 qubits, and those with 4 digits up to 12.
+MAX_REPAIR = 0.02
+MAX_STATE_QUBITS = 24
+
+
+def nearest_unitary(matrices: Array, what: str = "The matrix") -> Array:
+    """The nearest unitary to a matrix, or to each of a stack. Notifies a small repair, and refuses a large one."""
+    if np.abs(matrices).max() < 2:
+        defect = dagger(matrices) @ matrices - np.eye(matrices.shape[-1])
+        if np.abs(defect).max() < 1e-14:
+            return matrices
+        if np.linalg.norm(defect, axis=(-2, -1)).max() < _ROUNDING:
+            return matrices - matrices @ defect / 2
+    left, singular, right = np.linalg.svd(matrices)
+    distances = np.abs(singular - 1).max(axis=-1)
+    distance = float(distances.max())
+    what += f" of branch {distances.argmax()}" if matrices.ndim > 2 else ""
+    if not distance <= MAX_REPAIR:
+        scale = float(singular.mean())
+        scaled = scale > 0 and np.abs(singular / scale - 1).max() <= MAX_REPAIR
+        cure = f"It is a unitary times {scale:.6g}: divide by that." if scaled else "Check its entries."
+        raise InputError(
+            f"{what} is not unitary: its distance from the nearest unitary is {distance:.3g}, and muxlab repairs only "
+            f"up to {MAX_REPAIR}. {cure}"
+        )
+    if distance > _ROUNDING:
+        notify(f"{what} was moved to the nearest unitary, a distance of {distance:.2g}.")
+    return left @ right
+
+
+def unitary_matrix(values: Any, max_qubits: int) -> Array:
+    """A checked, private unitary whose size is a power of two."""
+    matrix = finite_array(values, "The matrix")
+    matrix = matrix.reshape(1, 1) if matrix.size == 1 else matrix
+    if matrix.ndim != 2 or matrix.shape[0] != matrix.shape[1] or matrix.size == 0:
+        raise InputError(f"The matrix must be square, but its shape is {'×'.join(map(str, matrix.shape))}.")
+    size, qubits = len(matrix), bits_for(len(matrix))
+    if qubits > max_qubits:
+        raise InputError(f"The matrix has {qubits} qubits, and the limit here is {max_qubits}. Give a smaller one.")
+    matrix = nearest_unitary(matrix)
+    if size == 1 << qubits:
+        return matrix
+    notify(f"The {size}×{size} matrix was padded with the identity to {1 << qubits}×{1 << qubits}.")
+    padded = np.eye(1 << qubits, dtype=complex)
+    padded[:size, :size] = matrix
+    return padded
+
+
+def unit_vector(values: Any) -> Array:
+    """A checked, private state: padded with zeros to a power of two, and normalised."""
+    state = as_vector(finite_array(values, "The amplitudes"), "The amplitudes")
+    size, qubits = len(state), bits_for(len(state))
+    if qubits > MAX_STATE_QUBITS:
+        raise InputError(f"The state has {qubits} qubits, and the limit is {MAX_STATE_QUBITS}. Give a smaller one.")
+    parts = state.view(float)
+    largest = float(np.abs(parts).max())
+    if largest == 0:
+        raise InputError("The amplitudes are all zero, which is no state. Give at least one that is not.")
+    # Scaling first keeps the squares of huge and of subnormal numbers in range.
+    parts /= largest
+    norm = float(np.linalg.norm(parts))
+    parts /= norm
+    if size != 1 << qubits:
+        notify(f"The {size} amplitudes were padded with zeros to {1 << qubits}.")
+    if abs(norm * largest - 1) > _ROUNDING:
+        notify(f"The amplitudes were normalised: their norm was {norm * largest:.12g}.")
+    return np.pad(state, (0, (1 << qubits) - size))
+
+
+def random_unitary(size: int, rng: np.random.Generator, count: tuple[int, ...] = ()) -> Array:
+    """Haar measure, by Mezzadri's correction of QR (math-ph/0609050)."""
+    q, r = np.linalg.qr(rng.normal(size=(*count, size, size, 2)).view(complex)[..., 0])
+    diagonal = np.diagonal(r, axis1=-2, axis2=-1)
+    return q * (diagonal / np.abs(diagonal))[..., None, :]
+
+
+def fourier_matrix(qubits: int) -> Array:
+    index = np.arange(1 << qubits)
+    return np.exp(2j * np.pi * (np.outer(index, index) % len(index)) / len(index)) / np.sqrt(len(index))
+
+
+def permutation_matrix(images: Array) -> Array:
+    """The matrix that takes basis state b to `images[b]`."""
+    return np.eye(len(images), dtype=complex)[:, images]
+
+
+def evolution(hamiltonians: Array, time: float) -> Array:
+    """exp(−i·H·t)."""
+    energies, vectors = np.linalg.eigh(hamiltonians)
+    return (vectors * np.exp(-1j * time * energies)[..., None, :]) @ dagger(vectors)

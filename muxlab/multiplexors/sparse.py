@@ -1,0 +1,82 @@
+"""The sparse search, posed for rotation multiplexors and for diagonals."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from muxlab.circuits.circuit import Circuit
+from muxlab.linalg.arrays import Array, bits_for
+from muxlab.linalg.lifts import lifts
+from muxlab.linalg.norms import NOISE, infidelity, phase_error
+from muxlab.multiplexors.budget import Budget
+from muxlab.multiplexors.multiplexor import Multiplexor
+from muxlab.multiplexors.result import Result, walk_result
+from muxlab.multiplexors.synthesis import Synthesis, cnots_of
+from muxlab.multiplexors.threshold import threshold_within
+from muxlab.multiplexors.truncation import cnots_at_deficit, truncation_below
+from muxlab.multiplexors.walks import diagonal_gates, walks_of
+from muxlab.search.plans import Plan
+from muxlab.search.problems import Problem, WorstAngle
+
+
+def _noise_in(angles: Array) -> float:
+    return max(NOISE, 1e-15 * float(np.abs(angles).max()))
+
+
+class RotationSynthesis(Synthesis):
+    def __init__(self, mux: Multiplexor) -> None:
+        self._mux = mux
+        self._problems: list[Problem] = [WorstAngle(lift) for lift in lifts(mux.phi)]
+        self.noise = _noise_in(mux.phi)
+
+    def problems(self, radius: float) -> list[Problem]:
+        return self._problems
+
+    def result(self, plan: Plan) -> Result:
+        return walk_result(self._mux, walks_of(plan)[0], "auto")
+
+    def rivals(self, best: Result, budget: Budget) -> Iterator[Result]:
+        """Both baselines, so that the search can never lose to them."""
+        controls = self._mux.num_controls
+        if budget.max_cnots is None and cnots_of(best) == 0:
+            return
+        baseline = threshold_within(self._mux, budget)
+        if budget.max_cnots is not None or baseline.error <= budget.error_limit:
+            yield baseline
+        most = cnots_of(best) - 1 if budget.max_cnots is None else budget.max_cnots
+        error = budget.error_limit if budget.max_cnots is None else best.error
+        for deficit in (deficit for deficit in range(controls + 1) if cnots_at_deficit(controls, deficit) <= most):
+            if (truncated := truncation_below(self._mux, deficit, error)) is None:
+                return
+            yield truncated
+
+
+class DiagonalSynthesis(Synthesis):
+    """diag(e^(i·phases)). Each qubit walks through the terms whose highest bit it is, in one of two qubit orders."""
+
+    def __init__(self, phases: Array) -> None:
+        self._phases = phases
+        self.noise = _noise_in(phases)
+        qubits = range(bits_for(len(phases)))
+        self._qubits: dict[Problem, Sequence[int]] = {}
+        for lift in lifts(phases):
+            self._qubits[WorstAngle(lift, "diagonal")] = qubits
+            if len(qubits) > 2:
+                self._qubits[WorstAngle(lift.reshape((2,) * len(qubits)).T.reshape(-1), "diagonal")] = qubits[::-1]
+
+    def problems(self, radius: float) -> list[Problem]:
+        return list(self._qubits)
+
+    def result(self, plan: Plan) -> Result:
+        qubits = self._qubits[plan.problem]
+        circuit = Circuit(len(qubits), *diagonal_gates(walks_of(plan), qubits))
+
+        def measure() -> tuple[float, float]:
+            actual, target = circuit.apply(np.ones(len(self._phases))), np.exp(1j * self._phases)
+            return phase_error(np.angle(actual / target)), infidelity(actual, target)
+
+        return Result(circuit, "auto", measure)
+
+
+def exact_diagonal(phases: Array) -> Circuit:
+    return DiagonalSynthesis(phases).within(Budget()).circuit

@@ -1,0 +1,114 @@
+"""The patent's two ways to approximate a U(2) multiplexor. It calls them equivalent, but their errors differ."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from muxlab.circuits.circuit import Circuit, gates_of
+from muxlab.circuits.gates import Gates
+from muxlab.errors import InputError, check_choice
+from muxlab.linalg.arrays import Array
+from muxlab.linalg.gray import set_bits
+from muxlab.linalg.norms import NOISE
+from muxlab.linalg.rotations import PAULI, determinants, multiply_2x2
+from muxlab.linalg.subsets import FITS, best_of_size, errors_by_subset, fit_groups
+from muxlab.multiplexors.budget import Budget
+from muxlab.multiplexors.euler import EulerAngles, euler_circuit, u2_result
+from muxlab.multiplexors.multiplexor import Multiplexor
+from muxlab.multiplexors.permutations import check_permutation, dropped_mask, permutation_dropping
+from muxlab.multiplexors.result import Result, walk_of
+from muxlab.multiplexors.sparse import exact_diagonal
+from muxlab.multiplexors.synthesis import cnots_of
+from muxlab.multiplexors.truncation import check_deficit, truncate_rotations
+from muxlab.multiplexors.u2 import U2Multiplexor, gates_up_to_diagonal
+from muxlab.multiplexors.walks import walks_of
+from muxlab.search.plans import exact_terms, plan_for
+
+ROUTES = ("middle", "alpha-beta")
+
+
+class MiddleRoute:
+    """Eqs. (23)–(24): M = U_L·M_y·U_R, with M_y approximated and the diagonals U_L and U_R kept exact."""
+
+    def __init__(self, mux: U2Multiplexor) -> None:
+        self._mux, self._problem = mux, EulerAngles(mux.matrices)
+        self._walks = walks_of(plan_for(self._problem, exact_terms(self._problem, NOISE)))
+        self.middle = Multiplexor(self._problem.target[self._problem.spans[1]])
+
+    @property
+    def outer_cnots(self) -> int:
+        return sum(walk.cnot_count for place, walk in enumerate(self._walks) if place != 1)
+
+    def around(self, middle: Result) -> Result:
+        circuit = euler_circuit(self._problem, [self._walks[0], walk_of(middle), *self._walks[2:]])
+        details = {name: getattr(middle, name) for name in ("deficit", "permutation", "dropped_controls")}
+        return u2_result(self._mux, circuit, middle.method, **details)
+
+
+def middle_within(mux: U2Multiplexor, budget: Budget, baseline: Callable[[Multiplexor, Budget], Result]) -> Result:
+    route = MiddleRoute(mux)
+    inner = budget if budget.max_cnots is None else Budget(max_cnots=max(budget.max_cnots - route.outer_cnots, 0))
+    return _best_or_exact(mux, [route.around(baseline(route.middle, inner))], budget)
+
+
+def alpha_beta_angles(matrices: Array) -> tuple[Array, Array]:
+    """(α, β) of Eq. (28), U = e^(iη)·e^(iγZ)·e^(i(αX + βY)), with f(b) = 0."""
+    special = matrices * np.exp(-0.5j * np.angle(determinants(matrices)))[:, None, None]
+    angle = np.arctan2(np.abs(special[:, 0, 1]), np.abs(special[:, 0, 0]))
+    direction = np.angle(special[:, 0, 1]) - np.angle(special[:, 0, 0])
+    return angle * np.sin(direction), angle * np.cos(direction)
+
+
+def _transverse(alpha: Array, beta: Array) -> Array:
+    angle = np.hypot(alpha, beta)[:, None, None]
+    generator = alpha[:, None, None] * PAULI["x"] + beta[:, None, None] * PAULI["y"]
+    return np.cos(angle) * np.eye(2) + 1j * np.sinc(angle / np.pi) * generator
+
+
+def truncate_alpha_beta(mux: U2Multiplexor, deficit: int, permutation: Any, fit: str) -> Result:
+    """Average α and β over the dropped controls, and keep the diagonal e^(iη)·e^(iγZ) exact."""
+    controls = mux.num_controls
+    alpha, beta = alpha_beta_angles(mux.matrices)
+    if permutation is None or (isinstance(permutation, str) and permutation == "dominant"):
+        errors = np.hypot(errors_by_subset(alpha, fit), errors_by_subset(beta, fit))
+        permutation = permutation_dropping(best_of_size(errors, deficit), controls)
+    permutation = check_permutation(permutation, controls)
+    dropped = dropped_mask(permutation, deficit)
+    fitted = _transverse(fit_groups(alpha, dropped, fit), fit_groups(beta, dropped, fit))
+    gates, phase, left_over = gates_up_to_diagonal(fitted, 0, range(1, controls + 1))
+    outer = np.diagonal(multiply_2x2(mux.matrices, _transverse(-alpha, -beta)), axis1=1, axis2=2).reshape(-1)
+    diagonal = exact_diagonal(np.angle(outer * left_over))
+    circuit = Circuit(controls + 1, Gates.join([gates, gates_of(diagonal)]), phase + diagonal.global_phase)
+    qubits = tuple(bit + 1 for bit in set_bits(dropped))
+    return u2_result(mux, circuit, "alpha-beta", deficit=deficit, permutation=permutation, dropped_controls=qubits)
+
+
+def alpha_beta_truncations(mux: U2Multiplexor, fit: str) -> list[Result]:
+    return [truncate_alpha_beta(mux, deficit, None, fit) for deficit in range(mux.num_controls + 1)]
+
+
+def alpha_beta_within(mux: U2Multiplexor, budget: Budget, fit: str) -> Result:
+    return _best_or_exact(mux, alpha_beta_truncations(mux, fit), budget)
+
+
+def truncate_u2(mux: U2Multiplexor, deficit: int, permutation: Any, fit: str, route: str) -> Result:
+    deficit = check_deficit(deficit, mux.num_controls)
+    if check_choice("route", route, ROUTES) == "alpha-beta":
+        return truncate_alpha_beta(mux, deficit, permutation, check_choice("fit", fit, FITS))
+    middle_route = MiddleRoute(mux)
+    return middle_route.around(truncate_rotations(middle_route.middle, deficit, permutation, fit))
+
+
+def _best_or_exact(mux: U2Multiplexor, options: list[Result], budget: Budget) -> Result:
+    """Both routes pay in full for their diagonals, so the exact circuit is often the shorter."""
+    exact = u2_result(mux, mux.circuit(), options[0].method)
+    if budget.max_cnots is None:
+        return min([exact, *(option for option in options if option.error <= budget.error_limit)], key=cnots_of)
+    options = [exact, *options]
+    if all(cnots_of(option) > budget.max_cnots for option in options):
+        raise InputError(
+            f"Method {exact.method!r} keeps the diagonal factors exact, and needs {min(map(cnots_of, options))} CNOTs "
+            f"here, more than max_cnots={budget.max_cnots}. Method 'auto' approximates every factor."
+        )
+    return min((option for option in options if cnots_of(option) <= budget.max_cnots), key=lambda r: round(r.error, 12))

@@ -1,0 +1,73 @@
+"""Progress, time limits and cancelling, for every long call."""
+
+import time
+from collections.abc import Callable
+from typing import Protocol
+
+from muxlab.errors import InputError, check_amount, quote
+
+#: True for a bar in the terminal, or a function of the fraction done.
+Progress = bool | Callable[[float], object] | None
+
+
+class Flag(Protocol):
+    """What `threading.Event` offers."""
+
+    def is_set(self) -> bool: ...
+
+
+class Cancelled(Exception):
+    """A call was cancelled before it had any result to return."""
+
+    __module__ = "muxlab"
+
+
+class Watch:
+    """Tells a caller how far the work is, and tells the work when to stop."""
+
+    def __init__(self, progress: Progress = None, time_limit: float | None = None, cancel: Flag | None = None) -> None:
+        if not (progress is None or isinstance(progress, bool) or callable(progress)):
+            raise InputError(f"progress must be True or a function of the fraction done, not {quote(progress)}.")
+        if cancel is not None and not hasattr(cancel, "is_set"):
+            raise InputError(f"cancel must be a threading.Event, not {quote(cancel)}.")
+        self._report = _terminal_bar() if progress is True else progress or None
+        self._deadline = None if time_limit is None else time.monotonic() + check_amount("time_limit", time_limit)
+        self._cancel = cancel
+
+    @property
+    def stopped(self) -> bool:
+        """Whether to return the best result so far."""
+        late = self._deadline is not None and time.monotonic() >= self._deadline
+        return late or (self._cancel is not None and self._cancel.is_set())
+
+    def check(self) -> None:
+        """For work that has no partial result: give up if cancelled. A time limit lets it finish."""
+        if self._cancel is not None and self._cancel.is_set():
+            raise Cancelled("The call was cancelled before it had a result.")
+
+    def report(self, fraction: float) -> None:
+        if self._report is not None:
+            self._report(min(fraction, 1.0))
+
+    def part(self, start: float, stop: float) -> "Watch":
+        """The watch for a step that takes the work from `start` to `stop`."""
+        step = Watch(lambda fraction: self.report(start + fraction * (stop - start)), None, self._cancel)
+        step._deadline = self._deadline
+        return step
+
+
+def _terminal_bar() -> Callable[[float], None]:
+    from tqdm.auto import tqdm
+
+    bar = tqdm(total=100, bar_format="{l_bar}{bar}| {elapsed}", delay=0.5, leave=False)
+
+    def report(fraction: float) -> None:
+        bar.update(max(0, round(100 * fraction) - bar.n))
+        if fraction >= 1:
+            bar.close()
+
+    return report
+
+
+#: For callers that neither watch nor stop.
+UNWATCHED = Watch()

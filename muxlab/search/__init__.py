@@ -1,0 +1,1 @@
+"""The search for short walks through Walsh terms: arrays in, arrays out."""

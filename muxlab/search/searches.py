@@ -1,0 +1,122 @@
+"""The two searches: the fewest CNOTs within a distance, and the least distance within a CNOT count.
+
+Both repeat one round: a few steps of the fit, then a trade of corners for the prizes that the fit has set. Effort
+is counted in rounds, never read from a clock, so the same input always gives the same plan.
+"""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from muxlab.linalg.arrays import Array
+from muxlab.progress import Watch
+from muxlab.search.fitting import Fit, polish
+from muxlab.search.plans import Plan, keeping, largest_terms, plan_along, plan_for, ranked_terms
+from muxlab.search.problems import Problem
+from muxlab.search.routes import rewire, trade_corners
+
+_STEPS_PER_ROUND = 3
+
+# The share by which a search tries to beat its best, halved whenever this many rounds in a row fail.
+_FIRST_AMBITION = 0.2
+_PATIENCE = 25
+
+
+def _step_cost(problem: Problem) -> float:
+    """Work is counted in units of about a microsecond."""
+    return (20 + 12 * len(problem.spans) + problem.layout.size / 45) * problem.relative_cost
+
+
+def _allowance(problem: Problem) -> float:
+    return min(750_000 * max(1.0, problem.layout.size / 1024) ** 0.66, 12_000_000)
+
+
+class _Search:
+    def __init__(self, problem: Problem, route: Array, watch: Watch, effort: float) -> None:
+        self.problem, self.route, self.fit = problem, route, Fit(problem)
+        self.failures = 0
+        self._watch, self._effort = watch, effort
+        self._rng = np.random.default_rng(0)
+
+    def rounds(self) -> Iterator[None]:
+        """Until the work is spent, the search has long stalled, or the caller stops it."""
+        size = self.problem.layout.size
+        spent, allowance = 0.0, _allowance(self.problem) * self._effort
+        while spent < allowance and self.failures < min(40 + 6 * size, 900) and not self._watch.stopped:
+            yield
+            spent += 300 + _STEPS_PER_ROUND * _step_cost(self.problem) + size / 100 + 0.8 * len(self.route)
+            self._watch.report(spent / allowance)
+
+    @property
+    def length(self) -> int:
+        return self.problem.layout.length(self.route)
+
+    def out_of_patience(self) -> bool:
+        self.failures += 1
+        return self.failures % _PATIENCE == 0
+
+    def trade(self, length: int) -> None:
+        layout = self.problem.layout
+        self.route = trade_corners(layout, rewire(layout, self.route, self._rng), self.fit.prizes, length)
+
+    def finish(self, route: Array, theta: Array) -> Plan:
+        problem = self.problem
+        steps = min(_allowance(problem) * self._effort / 12 / _step_cost(problem), 900)
+        theta, distance = polish(problem, route, theta, 0 if self._watch.stopped else int(steps))
+        # Corners that the walk merely passes often end with angles too small to be worth a gate.
+        tidy = np.where(np.abs(theta) > 1e-15, theta, 0.0)
+        theta = tidy if problem.distance(problem.residual(tidy)) <= distance else theta
+        return plan_along(problem, problem.layout.tours_along(route), theta)
+
+
+def fewest_cnots(start: Plan, radius: float, watch: Watch, effort: float = 1.0) -> Plan:
+    """Improve on a plan that is within `radius`."""
+    if start.cnots == 0:
+        return start
+    layout = start.problem.layout
+    search = _Search(start.problem, layout.route_along(start.tours), watch, effort)
+    best_route, best_theta = search.route, start.theta
+    ambition, unit = _FIRST_AMBITION, 1 if layout.is_open.any() else 2
+    for _ in search.rounds():
+        theta, distance = search.fit.run(search.route, radius, _STEPS_PER_ROUND)
+        if distance <= radius and search.length < layout.length(best_route):
+            best_route, best_theta, search.failures = search.route, theta, 0
+        elif search.out_of_patience():
+            ambition /= 2
+        shortest = layout.length(best_route)
+        if shortest == 0:
+            break
+        search.trade(shortest - unit * max(1, int(shortest * ambition / unit)))
+    return search.finish(best_route, best_theta)
+
+
+def start_within_radius(problem: Problem, radius: float, effort: float = 1.0) -> Plan:
+    return plan_for(problem, largest_terms(problem, radius), 0.1 * effort)
+
+
+def start_within_cnots(problem: Problem, cnots: int) -> Plan:
+    """About as many of the largest terms as a walk of this length can reach."""
+    ranked, free = ranked_terms(problem), len(problem.layout.cubes)
+    count = min(cnots, len(ranked) - free)
+    while (plan := plan_for(problem, keeping(problem, ranked[: free + count]), 0.004)).cnots > cnots:
+        count = min(count - 1, count * cnots // plan.cnots)
+    return plan
+
+
+def least_distance(start: Plan, cnots: int, watch: Watch, effort: float = 1.0) -> Plan:
+    """Improve on a plan that is within `cnots`."""
+    search = _Search(start.problem, start.problem.layout.route_along(start.tours), watch, effort)
+    best_route, best_theta, least = search.route, start.theta, start.distance
+    ambition = _FIRST_AMBITION
+    for _ in search.rounds():
+        if least < 1e-15 or cnots == 0:
+            break
+        theta, distance = search.fit.run(search.route, least * (1 - ambition), _STEPS_PER_ROUND)
+        if distance < least * (1 - ambition / 8):
+            search.failures = 0
+        elif search.out_of_patience():
+            ambition = max(ambition / 2, 0.01)
+        if distance < least and search.length <= cnots:
+            best_route, best_theta, least = search.route, theta, distance
+        search.trade(cnots)
+    return search.finish(best_route, best_theta)
