@@ -3,6 +3,7 @@
 from muxlab.circuits.circuit import Circuit
 from muxlab.compiler.diagonals import compile_diagonal
 from muxlab.compiler.states import prepare_state
+from muxlab.compiler.unitaries import compile_unitary
 from muxlab.errors import InputError, InputWarning
 from muxlab.multiplexors.approximation import approximate, frontier, truncate
 from muxlab.multiplexors.multiplexor import Multiplexor
@@ -23,6 +24,7 @@ __all__ = [
     "U2Multiplexor",
     "approximate",
     "compile_diagonal",
+    "compile_unitary",
     "error_table",
     "frontier",
     "prepare_state",

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from muxlab.circuits import qasm, seo, simulation, svg
+from muxlab.circuits import adapters, english, qasm, quantikz, seo, simulation, svg
 from muxlab.circuits.gates import GATES, NO_CONTROL, NO_GATES, Gates, Kind, is_rotation
 from muxlab.errors import InputError, check_integer
 from muxlab.linalg.arrays import Array, finite_array, frozen, wrap
@@ -95,6 +95,26 @@ class Circuit:
     def to_qasm(self, version: int = 3) -> str:
         """OpenQASM 3, or OpenQASM 2, which can hold the global phase only as a comment."""
         return qasm.write_qasm(self._gates, self._num_qubits, self._phase, check_integer("version", version, 2, 3))
+
+    def to_english(self) -> str:
+        """The "English" file of today's Qubiter, which wants the qubit count in the name: `<prefix>_<n>_eng.txt`."""
+        return english.write_english(self._gates, self._num_qubits, self._phase)
+
+    def to_quantikz(self) -> str:
+        """LaTeX for the quantikz package, folded into rows."""
+        return quantikz.write_quantikz(self._gates, self._num_qubits, self._phase)
+
+    def to_qiskit(self) -> Any:
+        """A `QuantumCircuit` whose `Operator` is `unitary()`."""
+        return adapters.qiskit_circuit(self._gates, self._num_qubits, self._phase)
+
+    def to_cirq(self) -> Any:
+        """A `cirq.Circuit` whose `unitary()` is `unitary()`. Qubit j becomes `LineQubit(n − 1 − j)`."""
+        return adapters.cirq_circuit(self._gates, self._num_qubits, self._phase)
+
+    def to_pennylane(self) -> Any:
+        """A `QuantumScript` whose matrix on wires 0 to n − 1 is `unitary()`. Qubit j becomes wire n − 1 − j."""
+        return adapters.pennylane_script(self._gates, self._num_qubits, self._phase)
 
     def to_svg(self, *, start: int = 0, stop: int | None = None) -> str:
         """A drawing of gates `start` to `stop`: by default the first 2,000, with a note if there are more."""

@@ -17,6 +17,11 @@ def degrees_of(gate_angle: float) -> float:
     return math.degrees(-gate_angle / 2) + 0.0
 
 
+def top_qubit_is_idle(gates: Gates, num_qubits: int) -> bool:
+    """A reader counts qubits by the highest one named, so such a qubit needs a gate that does nothing."""
+    return num_qubits > 0 and not np.any((gates.targets == num_qubits - 1) | (gates.controls == num_qubits - 1))
+
+
 @cache
 def _fixed_gate(kind: Kind) -> tuple[float, list[tuple[str, float]]]:
     """A gate without an angle, as a phase and rotations, in degrees. All are multiples of 22.5."""
@@ -39,8 +44,7 @@ def write_seo(gates: Gates, num_qubits: int, phase: float) -> str:
             shift, turns = _fixed_gate(kind)
             phase_degrees = (phase_degrees + shift) % 360
             lines += [f"{name} {target} {degrees!r}" for name, degrees in turns]
-    # A reader counts qubits by the highest one named, so an idle top qubit gets a rotation by nothing.
-    if num_qubits and not np.any((gates.targets == num_qubits - 1) | (gates.controls == num_qubits - 1)):
+    if top_qubit_is_idle(gates, num_qubits):
         lines.append(f"ROTZ {num_qubits - 1} 0.0")
     phase_degrees += math.degrees(phase)
     if phase_degrees or not lines:

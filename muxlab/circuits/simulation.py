@@ -9,6 +9,7 @@ Throughout, `shape` holds the gates of a stretch and `angles` has a row for each
 
 from collections import defaultdict
 from collections.abc import Callable
+from functools import reduce
 from itertools import pairwise
 
 import numpy as np
@@ -16,7 +17,7 @@ import numpy as np
 from muxlab.circuits.gates import NO_CONTROL, Gates, Kind, target_matrices
 from muxlab.linalg.arrays import Array
 from muxlab.linalg.gray import popcount
-from muxlab.linalg.rotations import multiply_2x2, rotation
+from muxlab.linalg.rotations import IDENTITY, multiply_2x2, rotation
 from muxlab.linalg.walsh import walsh_transform
 
 _MAX_FUSED_QUBITS = 10
@@ -29,12 +30,6 @@ def evolve(gates: Gates, num_qubits: int, columns: Array) -> Array:
     """Apply the gates to each column of a (2**num_qubits, m) array."""
     tensor = columns.astype(complex).reshape(1, *(2,) * num_qubits, columns.shape[1])
     return _evolve(gates, gates.angles[None], tensor, list(range(num_qubits - 1, -1, -1))).reshape(columns.shape)
-
-
-def branch_matrices(gates: Gates, controls: list[int]) -> Array:
-    """The 2×2 matrix that a run with one target applies for each state of `controls`, most significant first."""
-    branches = _branches(gates, gates.angles[None], controls)[0]
-    return np.broadcast_to(branches, (*(2,) * len(controls), 2, 2)).reshape(-1, 2, 2)
 
 
 def _usage(shape: Gates) -> Array:
@@ -139,28 +134,51 @@ def _branches(run: Gates, angles: Array, qubits: list[int]) -> Array:
     others = np.unique(run.kinds[~is_cnot])
     if len(others) == 0 or (len(others) == 1 and others[0] in (Kind.RY, Kind.RZ)):
         return _walsh_branches(run, angles, qubits, "y" if Kind.RY in others else "z")
-    if not is_cnot.any():
-        matrices = target_matrices(run.kinds, angles)
-        while matrices.shape[1] > 1:
-            paired = matrices.shape[1] // 2 * 2
-            products = multiply_2x2(matrices[:, 1:paired:2], matrices[:, :paired:2])
-            matrices = np.concatenate([products, matrices[:, paired:]], axis=1)
-        return matrices.reshape(len(angles), *(1,) * len(qubits), 2, 2)
-    spans = _split_run(run, is_cnot)
-    parts = _in_batches(run, angles, spans, lambda part, batch: _branches(part, batch, qubits))
-    product = parts[spans[0]]
-    for span in spans[1:]:
-        product = multiply_2x2(parts[span], product)
-    return product
-
-
-def _split_run(run: Gates, is_cnot: Array) -> list[Span]:
-    """Cut a mixed run: around a few odd gates if that leaves one axis, or else around its least used control."""
     for kind in (Kind.RZ, Kind.RY):
         spans = _runs(is_cnot | (run.kinds == kind))
-        if 1 < len(spans) <= _SHORT_RUN:
-            return spans
-    return _runs(run.controls == _least_used(np.bincount(run.controls[is_cnot])))
+        # A few odd gates among long walks about one axis: cut around them.
+        if 1 < len(spans) <= _SHORT_RUN < len(run) // 4:
+            parts = [_branches(run[start:stop], angles[:, start:stop], qubits) for start, stop in spans]
+            return reduce(lambda product, part: multiply_2x2(part, product), parts)
+    return _woven_branches(run.controls[is_cnot], _between_cnots(run, angles, is_cnot), qubits)
+
+
+def _between_cnots(run: Gates, angles: Array, is_cnot: Array) -> Array:
+    """The product of the gates before, between and after the CNOTs, with axes (batch, gap, 2, 2)."""
+    gaps = np.cumsum(is_cnot)[~is_cnot]
+    matrices = target_matrices(run.kinds[~is_cnot], angles[:, ~is_cnot])
+    while True:
+        is_odd = (np.arange(len(gaps)) - np.searchsorted(gaps, gaps)) % 2 == 1
+        if not is_odd.any():
+            break
+        odd = np.flatnonzero(is_odd)
+        matrices[:, odd - 1] = multiply_2x2(matrices[:, odd], matrices[:, odd - 1])
+        matrices, gaps = matrices[:, ~is_odd], gaps[~is_odd]
+    products = np.tile(IDENTITY, (len(angles), np.count_nonzero(is_cnot) + 1, 1, 1))
+    products[:, gaps] = matrices
+    return products
+
+
+def _woven_branches(controls: Array, matrices: Array, qubits: list[int]) -> Array:
+    """Branches of matrices with a CNOT between each two. Cut at the least used control, and batch the like pieces."""
+    if len(controls) == 0:
+        return matrices.reshape(len(matrices), *(1,) * len(qubits), 2, 2)
+    rare = _least_used(np.bincount(controls))
+    cuts = np.flatnonzero(controls == rare).tolist()
+    pieces = list(zip([0, *(cut + 1 for cut in cuts)], [*cuts, len(controls)], strict=True))
+    alike = defaultdict(list)
+    for start, stop in pieces:
+        alike[controls[start:stop].tobytes()].append((start, stop))
+    parts = {}
+    for members in alike.values():
+        stacked = np.concatenate([matrices[:, start : stop + 1] for start, stop in members])
+        batch = _woven_branches(controls[slice(*members[0])], stacked, qubits)
+        parts.update(zip(members, np.split(batch, len(members)), strict=True))
+    fires = np.arange(2).reshape([2 if qubit == rare else 1 for qubit in qubits] + [1, 1]) == 1
+    product = parts[pieces[0]]
+    for piece in pieces[1:]:
+        product = multiply_2x2(parts[piece], np.where(fires, product[..., ::-1, :], product))
+    return product
 
 
 def _walsh_branches(run: Gates, angles: Array, qubits: list[int], axis: str) -> Array:

@@ -19,7 +19,7 @@ def draw_circuit(gates: Gates, num_qubits: int, phase: float, start: int, stop: 
     shown = gates[start:stop]
     rows: list[list[str]] = [[]]
     right = x = float(drawing.LEFT_MARGIN)
-    for column in _columns(shown, num_qubits):
+    for column in columns_of(shown, num_qubits):
         width = _ROTATION_WIDTH if any(is_rotation(gate[0]) for gate in column) else _COLUMN_WIDTH
         if x + width > row_width:
             rows.append([])
@@ -43,7 +43,7 @@ def draw_circuit(gates: Gates, num_qubits: int, phase: float, start: int, stop: 
     return drawing.document(parts, max(right + 4, 7 * len(note)), height + (14 if note else 0), description)
 
 
-def _columns(gates: Gates, num_qubits: int) -> list[list[tuple[Kind, int, int, float]]]:
+def columns_of(gates: Gates, num_qubits: int) -> list[list[tuple[Kind, int, int, float]]]:
     columns: list[list[tuple[Kind, int, int, float]]] = []
     first_free = [0] * num_qubits
     for gate in gates.rows():

@@ -30,7 +30,7 @@ def lifts(angles: Array) -> list[Array]:
     if np.ptp(angles) < np.pi / 2:
         return [angles]
     monomials = wrap(monomial_transform(wrap(angles)))
-    guides = [_around_widest_gap(angles), np.unwrap(angles), monomial_transform(monomials, 1), _parities(monomials)]
+    guides = [around_widest_gap(angles), np.unwrap(angles), monomial_transform(monomials, 1), _parities(monomials)]
     found = [angles]
     for guide in guides:
         if guide is not None:
@@ -47,7 +47,7 @@ def sparsest_lift(angles: Array) -> Array:
     return found[0] if len(found) == 1 else min(found, key=lambda lift: np.sqrt(np.abs(walsh_angles(lift)[1:])).sum())
 
 
-def _around_widest_gap(angles: Array) -> Array:
+def around_widest_gap(angles: Array) -> Array:
     ordered = np.sort(wrap(angles))
     gaps = np.diff(ordered, append=ordered[0] + _TURN)
     centre = ordered[gaps.argmax()] + gaps.max() / 2 - np.pi

@@ -10,7 +10,7 @@ from muxlab.linalg.gray import bit_reversal, grayish_code, permute_bits
 
 ORDERS = ("hadamard", "paley", "walsh")
 
-# A product with a 32×32 matrix does five butterfly passes in one BLAS call.
+# A product with a 32×32 matrix does five butterfly passes in one BLAS call. Long arrays do better with four.
 _BITS_PER_PASS = 5
 
 
@@ -32,10 +32,11 @@ def walsh_transform(values: Array) -> Array:
     [2.0, 2.0, 0.0, 0.0]
     """
     bits = bits_for(values.shape[-1])
-    done = min(bits, _BITS_PER_PASS)
+    per_pass = _BITS_PER_PASS - (bits > 10)
+    done = min(bits, per_pass)
     result = values.reshape(-1, 1 << done) @ _hadamard(done)
     while done < bits:
-        step = min(bits - done, _BITS_PER_PASS)
+        step = min(bits - done, per_pass)
         result = _hadamard(step) @ result.reshape(-1, 1 << step, 1 << done)
         done += step
     return result.reshape(values.shape)

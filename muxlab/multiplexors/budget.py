@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 from muxlab.errors import InputError, check_amount, check_integer
 from muxlab.linalg.norms import NOISE
+from muxlab.multiplexors.result import Result
 
 
 @dataclass(frozen=True)
@@ -32,3 +33,8 @@ class Budget:
     @property
     def error_limit(self) -> float:
         return self.max_error or NOISE
+
+    def allows(self, result: Result) -> bool:
+        if self.max_cnots is not None:
+            return result.circuit.cnot_count <= self.max_cnots
+        return result.infidelity <= self.max_infidelity if self.max_infidelity else result.error <= self.error_limit

@@ -1,6 +1,6 @@
 """The one result type of every synthesis call."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import KW_ONLY, dataclass
 from functools import cached_property
 from html import escape
@@ -39,7 +39,10 @@ class Result:
     stopped_early: bool = False
     #: Whether `error` is a proven upper bound, because measuring it would cost too much.
     error_is_bound: bool = False
+    #: For the two-level method: its matrices in order, each with `levels`, `matrix`, `gray_path` and `circuit()`.
+    steps: tuple[Any, ...] | None = None
     _walk: Walk | None = None
+    _blocks: Callable[[], Iterator[Any]] | None = None
 
     @cached_property
     def _measured(self) -> Distances:
@@ -93,6 +96,12 @@ def walk_of(result: Result) -> Walk:
     """The Walsh terms behind a rotation multiplexor's result."""
     assert result._walk is not None
     return result._walk
+
+
+def blocks_of(result: Result) -> Iterator[Any]:
+    """A compiled unitary at the level of multiplexors."""
+    assert result._blocks is not None
+    return result._blocks()
 
 
 def walk_result(mux: Multiplexor, walk: Walk, method: str, phi: Any = None, **details: Any) -> Result:

@@ -1,11 +1,13 @@
 """The sparse search, posed for rotation multiplexors and for diagonals."""
 
 from collections.abc import Iterator, Sequence
+from itertools import combinations
 
 import numpy as np
 
-from muxlab.circuits.circuit import Circuit
-from muxlab.linalg.arrays import Array, bits_for
+from muxlab.circuits.circuit import Circuit, gates_of
+from muxlab.circuits.gates import Gates, Kind, cnot
+from muxlab.linalg.arrays import Array, bits_for, wrap
 from muxlab.linalg.lifts import lifts
 from muxlab.linalg.norms import NOISE, infidelity, phase_error
 from muxlab.multiplexors.budget import Budget
@@ -40,8 +42,7 @@ class RotationSynthesis(Synthesis):
         controls = self._mux.num_controls
         if budget.max_cnots is None and cnots_of(best) == 0:
             return
-        baseline = threshold_within(self._mux, budget)
-        if budget.max_cnots is not None or baseline.error <= budget.error_limit:
+        if budget.allows(baseline := threshold_within(self._mux, budget)):
             yield baseline
         most = cnots_of(best) - 1 if budget.max_cnots is None else budget.max_cnots
         error = budget.error_limit if budget.max_cnots is None else best.error
@@ -69,8 +70,24 @@ class DiagonalSynthesis(Synthesis):
 
     def result(self, plan: Plan) -> Result:
         qubits = self._qubits[plan.problem]
-        circuit = Circuit(len(qubits), *diagonal_gates(walks_of(plan), qubits))
+        return self._measured(Circuit(len(qubits), *diagonal_gates(walks_of(plan), qubits)))
 
+    def rivals(self, best: Result, budget: Budget) -> Iterator[Result]:
+        """A coupling of exactly π is a CZ, which takes one CNOT where its Walsh term takes two."""
+        qubits = bits_for(len(self._phases))
+        index, rest, layer = np.arange(len(self._phases)), self._phases, []
+        for low, high in combinations(range(qubits), 2):
+            both = 1 << low | 1 << high
+            if abs(wrap(rest[both] - rest[1 << low] - rest[1 << high] + rest[0] - np.pi)) <= self.noise:
+                rest = wrap(rest - np.pi * (index & both == both))
+                layer += [Gates.of(Kind.H, high), cnot(low, high), Gates.of(Kind.H, high)]
+        after = DiagonalSynthesis(rest).exact(cnots_of(best) if budget.max_cnots is None else budget.max_cnots) if layer else None
+        if after is not None:
+            result = self._measured(Circuit(qubits, Gates.join([*layer, gates_of(after.circuit)]), after.circuit.global_phase))
+            if budget.allows(result):
+                yield result
+
+    def _measured(self, circuit: Circuit) -> Result:
         def measure() -> tuple[float, float]:
             actual, target = circuit.apply(np.ones(len(self._phases))), np.exp(1j * self._phases)
             return phase_error(np.angle(actual / target)), infidelity(actual, target)

@@ -6,6 +6,7 @@ import numpy as np
 
 from muxlab.linalg.arrays import Array
 from muxlab.search.problems import Problem
+from muxlab.search.routes import Layout
 
 
 @dataclass(frozen=True)
@@ -29,10 +30,10 @@ def plan_for(problem: Problem, theta: Array, effort: float = 1.0) -> Plan:
     return plan_along(problem, problem.layout.tours(theta != 0, effort), theta)
 
 
-def ranked_terms(problem: Problem) -> Array:
+def ranked_terms(layout: Layout, values: Array) -> Array:
     """Largest first, after the terms that need no CNOT."""
-    sizes = np.abs(problem.theta)
-    sizes[problem.layout.origins] = np.inf
+    sizes = np.abs(values)
+    sizes[layout.origins] = np.inf
     return np.argsort(-sizes, kind="stable")
 
 
@@ -44,7 +45,7 @@ def keeping(problem: Problem, terms: Array) -> Array:
 
 def largest_terms(problem: Problem, radius: float) -> Array:
     """θ with as many small terms set to 0 as bisection finds room for within `radius`."""
-    ranked = ranked_terms(problem)
+    ranked = ranked_terms(problem.layout, problem.theta)
     too_few, enough = len(problem.layout.cubes) - 1, len(ranked)
     while enough - too_few > 1:
         count = (too_few + enough) // 2

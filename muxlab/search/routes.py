@@ -16,6 +16,7 @@ from muxlab.linalg.arrays import Array
 from muxlab.search.tours import short_tour, tour_length
 
 _NONE = -1
+_MAX_TRADES = 1000
 
 
 class Cube(NamedTuple):
@@ -131,7 +132,8 @@ def _growth(move: Move) -> int:
 
 
 def _best(gains: Array, places: Array, removed: int, first: Array | None, second: Array | None, most: int) -> list[Move]:
-    top = np.argsort(-gains)[:most]
+    top = np.argpartition(-gains, most)[:most] if 4 * most < len(gains) else np.arange(len(gains))
+    top = top[np.argsort(-gains[top])[:most]]
     none = [_NONE] * len(top)
     corners = (none if column is None else column[top].tolist() for column in (first, second))
     return list(zip(gains[top].tolist(), places[top].tolist(), [removed] * len(top), *corners, strict=True))
@@ -145,7 +147,7 @@ def trade_corners(layout: Layout, route: Array, prizes: Array, length: int) -> A
     cubes = layout.cube_of[route]
     joined = np.append(cubes[1:] == cubes[:-1], False)
     edit = _Edit(length - layout.length(route))
-    most = 8 + abs(edit.slack) + len(route) // 16
+    most = 8 + abs(edit.slack) + min(len(route) // 16, _MAX_TRADES)
     sideways = route[:, None] ^ layout.directions[cubes]
     beside = unclaimed[sideways]
 
@@ -154,7 +156,7 @@ def trade_corners(layout: Layout, route: Array, prizes: Array, length: int) -> A
     inner = inner[route[inner - 1] != route[inner + 1]]
     opposite = route[inner - 1] ^ route[inner] ^ route[inner + 1]
     gains = unclaimed[opposite] - held[inner]
-    for move in _best(gains, inner, 1, opposite, None, np.count_nonzero(gains > 0)):
+    for move in _best(gains, inner, 1, opposite, None, min(int(np.sum(gains > 0)), _MAX_TRADES)):
         if edit.is_free(move, route):
             edit.take(move, route)
 
@@ -162,7 +164,7 @@ def trade_corners(layout: Layout, route: Array, prizes: Array, length: int) -> A
     edges = np.flatnonzero(joined)
     pairs = beside[edges] + beside[edges + 1]
     turn = pairs.argmax(axis=1)
-    grow = _best(pairs.max(axis=1) / 2, edges + 1, 0, sideways[edges, turn], sideways[edges + 1, turn], most)
+    grow = _best(pairs[np.arange(len(edges)), turn] / 2, edges + 1, 0, sideways[edges, turn], sideways[edges + 1, turn], most)
     threes = np.flatnonzero(joined[:-2] & joined[1:-1] & joined[2:])
     threes = threes[np.bitwise_count(route[threes] ^ route[threes + 3]) == 1] + 1
     shrink = _best(-(held[threes] + held[threes + 1]) / 2, threes, 2, None, None, most)

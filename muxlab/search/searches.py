@@ -13,22 +13,24 @@ from muxlab.progress import Watch
 from muxlab.search.fitting import Fit, polish
 from muxlab.search.plans import Plan, keeping, largest_terms, plan_along, plan_for, ranked_terms
 from muxlab.search.problems import Problem
-from muxlab.search.routes import rewire, trade_corners
+from muxlab.search.routes import Layout, rewire, trade_corners
 
 _STEPS_PER_ROUND = 3
 
 # The share by which a search tries to beat its best, halved whenever this many rounds in a row fail.
 _FIRST_AMBITION = 0.2
 _PATIENCE = 25
+_RESTART = 20
+_MAX_RESTARTED = 14
 
 
 def _step_cost(problem: Problem) -> float:
     """Work is counted in units of about a microsecond."""
-    return (20 + 12 * len(problem.spans) + problem.layout.size / 45) * problem.relative_cost
+    return (20 + 12 * len(problem.spans) + problem.layout.size / 35) * problem.relative_cost
 
 
 def _allowance(problem: Problem) -> float:
-    return min(750_000 * max(1.0, problem.layout.size / 1024) ** 0.66, 12_000_000)
+    return min(750_000 * max(1.0, problem.layout.size / 1024) ** 0.66, 11_000_000)
 
 
 class _Search:
@@ -44,7 +46,7 @@ class _Search:
         spent, allowance = 0.0, _allowance(self.problem) * self._effort
         while spent < allowance and self.failures < min(40 + 6 * size, 900) and not self._watch.stopped:
             yield
-            spent += 300 + _STEPS_PER_ROUND * _step_cost(self.problem) + size / 100 + 0.8 * len(self.route)
+            spent += 300 + _STEPS_PER_ROUND * _step_cost(self.problem) + size / 100 + 1.0 * len(self.route)
             self._watch.report(spent / allowance)
 
     @property
@@ -57,6 +59,10 @@ class _Search:
 
     def trade(self, length: int) -> None:
         layout = self.problem.layout
+        if self.failures % _RESTART == _RESTART // 2 and length <= _MAX_RESTARTED:
+            # Local moves cannot carry a corner to another part of the walk. A new tour of the best prizes can.
+            prizes = self.fit.prizes * self._rng.lognormal(0, 0.5, layout.size)
+            self.route = layout.route_along(_tours_within(layout, prizes, length))
         self.route = trade_corners(layout, rewire(layout, self.route, self._rng), self.fit.prizes, length)
 
     def finish(self, route: Array, theta: Array) -> Plan:
@@ -94,13 +100,23 @@ def start_within_radius(problem: Problem, radius: float, effort: float = 1.0) ->
     return plan_for(problem, largest_terms(problem, radius), 0.1 * effort)
 
 
+def _tours_within(layout: Layout, prizes: Array, cnots: int) -> list[Array]:
+    """Tours through about as many of the best terms as this many CNOTs can reach."""
+    ranked = ranked_terms(layout, prizes)[len(layout.cubes) :]
+    count = min(cnots, np.count_nonzero(prizes[ranked]))
+    while True:
+        wanted = np.zeros(layout.size, dtype=bool)
+        wanted[ranked[:count]] = True
+        tours = layout.tours(wanted, 0.004)
+        if (length := layout.total_length(tours)) <= cnots:
+            return tours
+        count = count - 1 if count < 8 else min(count - 1, count * cnots // length)
+
+
 def start_within_cnots(problem: Problem, cnots: int) -> Plan:
-    """About as many of the largest terms as a walk of this length can reach."""
-    ranked, free = ranked_terms(problem), len(problem.layout.cubes)
-    count = min(cnots, len(ranked) - free)
-    while (plan := plan_for(problem, keeping(problem, ranked[: free + count]), 0.004)).cnots > cnots:
-        count = min(count - 1, count * cnots // plan.cnots)
-    return plan
+    layout = problem.layout
+    tours = _tours_within(layout, np.abs(problem.theta), cnots)
+    return plan_along(problem, tours, keeping(problem, layout.route_along(tours)))
 
 
 def least_distance(start: Plan, cnots: int, watch: Watch, effort: float = 1.0) -> Plan:

@@ -1,0 +1,89 @@
+"""Layers of two-qubit gates, for a unitary that is a short evolution under couplings between pairs.
+
+The logarithm shows which pairs couple. A product formula gives the first guess, and sweeps then replace each gate by
+the best one given all the others (Evenbly and Vidal, arXiv:0707.1454).
+"""
+
+from collections.abc import Iterator
+from itertools import combinations, groupby
+
+import numpy as np
+
+from muxlab.linalg.arrays import Array, bits_for
+from muxlab.linalg.cosine_sine import polar_unitary, unitary_eigen
+from muxlab.linalg.lifts import around_widest_gap
+from muxlab.linalg.qubits import apply_on, embedded, partial_trace, rms_norm
+from muxlab.linalg.rotations import dagger
+from muxlab.linalg.unitaries import evolution
+from muxlab.progress import Watch
+
+Support = tuple[int, ...]
+Layered = list[tuple[Support, Array]]
+
+#: The share of the logarithm's square that one- and two-qubit terms must hold.
+_LOCAL_SHARE = 0.9
+_WEAK_COUPLING = 1e-3
+_STEPS = (1, 2, 3, 4, 6, 9, 14, 20)
+_WORK = 150_000_000
+
+
+def local_terms(matrix: Array) -> dict[Support, Array] | None:
+    """Terms on pairs, and on lone qubits, with U ≈ exp(−i·Σ terms). None if they do not explain the matrix."""
+    qubits = bits_for(len(matrix))
+    phases, vectors = (part[0] for part in unitary_eigen(matrix[None]))
+    energies = -around_widest_gap(phases)
+    hamiltonian = (vectors * (energies - energies.mean())) @ dagger(vectors)
+    fields = [partial_trace(hamiltonian, [qubit]) * 2 / len(matrix) for qubit in range(qubits)]
+    couplings: dict[Support, Array] = {
+        (a, b): partial_trace(hamiltonian, [a, b]) * 4 / len(matrix) - embedded(fields[a], [0], 2) - embedded(fields[b], [1], 2)
+        for a, b in combinations(range(qubits), 2)
+    }
+    if sum(rms_norm(term) ** 2 for term in [*fields, *couplings.values()]) <= _LOCAL_SHARE * np.var(energies):
+        return None
+    strongest = max(map(rms_norm, couplings.values()))
+    terms = {pair: term for pair, term in couplings.items() if rms_norm(term) > _WEAK_COUPLING * strongest}
+    for qubit, field in enumerate(fields):
+        pairs = [pair for pair in terms if qubit in pair]
+        terms.update({pair: terms[pair] + embedded(field, [pair.index(qubit)], 2) / len(pairs) for pair in pairs} or {(qubit,): field})
+    first = next(iter(terms))
+    terms[first] = terms[first] + energies.mean() * np.eye(len(terms[first]))
+    return terms
+
+
+def layered_circuits(matrix: Array, watch: Watch) -> Iterator[Layered]:
+    """Ever deeper circuits. The caller stops when one is good enough, or too long."""
+    if (terms := local_terms(matrix)) is None:
+        return
+    colours: list[list[Support]] = []
+    for support in terms:
+        free = next((colour for colour in colours if not any(set(support) & set(other) for other in colour)), None)
+        colours.append([support]) if free is None else free.append(support)
+    forward = list(range(len(colours)))
+    schedules = [[(colour, 1.0) for colour in forward]]
+    for steps in _STEPS if len(colours) > 1 else ():
+        halves = groupby((forward + forward[::-1]) * steps)
+        schedules.append([(colour, len(list(run)) / (2 * steps)) for colour, run in halves])
+    for schedule in schedules:
+        guess = [(support, evolution(terms[support], time)) for colour, time in schedule for support in colours[colour]]
+        yield _swept(guess, matrix, watch)
+
+
+def _swept(circuit: Layered, target: Array, watch: Watch) -> Layered:
+    previous = np.inf
+    for _ in range(int(np.clip(_WORK / (len(circuit) * (target.size + 15_000)), 2, 150))):
+        if watch.stopped:
+            break
+        # The target with every other gate taken off it, from the left and from the right.
+        rest = target
+        for support, gate in circuit[::-1]:
+            rest = apply_on(dagger(gate), support, rest)
+        distance = rms_norm(rest - np.eye(len(rest)))
+        if distance > 0.998 * previous:
+            break
+        previous = distance
+        for place, (support, gate) in enumerate(circuit):
+            rest = apply_on(gate, support, rest)
+            gate = polar_unitary(partial_trace(rest, support))
+            circuit[place] = support, gate
+            rest = apply_on(gate.conj(), support, rest.T).T
+    return circuit

@@ -1,0 +1,107 @@
+"""Compiling a whole unitary."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from muxlab.circuits.adapters import matrix_of
+from muxlab.circuits.gates import NO_GATES, Gates
+from muxlab.circuits.simplify import cancel_cnots, total_phase
+from muxlab.compiler.automatic import MAX_HIGH_EFFORT_QUBITS, Automatic
+from muxlab.compiler.blocks import Block, Built, single
+from muxlab.compiler.qubiter import central_matrices, qubiter_circuit, with_deficits
+from muxlab.compiler.spending import best_of, bisected, result_of
+from muxlab.errors import InputError, check_choice
+from muxlab.gatesets.two_level import TwoLevelStep, eliminate, step_gates
+from muxlab.linalg.arrays import Array, bits_for
+from muxlab.linalg.unitaries import unitary_matrix
+from muxlab.multiplexors.budget import Budget
+from muxlab.multiplexors.result import Result
+from muxlab.multiplexors.synthesis import cnots_of
+from muxlab.progress import Flag, Progress, Watch
+
+METHODS = ("auto", "qubiter", "two-level")
+EFFORTS = ("fast", "high")
+MAX_QUBITS = 11
+
+
+def compile_unitary(
+    matrix: Any,
+    *,
+    max_error: float | None = None,
+    max_infidelity: float | None = None,
+    max_cnots: int | None = None,
+    method: str = "auto",
+    effort: str = "fast",
+    deficit: int | Mapping[int, int] | None = None,
+    drop_zero_angles: bool = True,
+    time_limit: float | None = None,
+    progress: Progress = None,
+    cancel: Flag | None = None,
+) -> Result:
+    """A circuit for a unitary, global phase included. A budget holds for the whole circuit, and is measured on it.
+
+    `matrix` is an array, or an operator or circuit of Qiskit, Cirq or PennyLane. "auto" looks for structure and
+    otherwise uses block-ZXZ; with `effort="high"` it also solves numerically, down to the lower bound at 3 and 4
+    qubits. "qubiter" is Tucci's cosine-sine tree: `drop_zero_angles` is its optimisation, and `deficit` a bit deficit
+    for all its multiplexors or, as {number: deficit}, for some. "two-level" is the textbook elimination.
+
+    `time_limit` and `cancel` end the search for a shorter circuit. Cancelling before there is any raises `Cancelled`.
+
+    >>> toffoli = np.eye(8)[[0, 1, 2, 7, 4, 5, 6, 3]]
+    >>> compile_unitary(toffoli).circuit.cnot_count
+    6
+    """
+    budget, watch = Budget(max_error, max_infidelity, max_cnots), Watch(progress, time_limit, cancel)
+    check_choice("method", method, METHODS)
+    if check_choice("effort", effort, EFFORTS) == "high" and method != "auto":
+        raise InputError(f"effort='high' belongs to method 'auto', not to {method!r}.")
+    if method != "qubiter" and (deficit is not None or not drop_zero_angles):
+        raise InputError(f"deficit and drop_zero_angles belong to method 'qubiter', not to {method!r}.")
+    if deficit is not None and budget != Budget():
+        raise InputError("deficit and a budget contradict each other: each says how much to approximate. Give one.")
+    target = unitary_matrix(matrix_of(matrix, MAX_QUBITS), MAX_HIGH_EFFORT_QUBITS if effort == "high" else MAX_QUBITS)
+    if method == "auto":
+        result = Automatic(target, budget, effort == "high").compile(watch)
+    elif method == "qubiter":
+        blocks = central_matrices(target, watch)
+        blocks = blocks if deficit is None else with_deficits(blocks, deficit)
+        exact = result_of(qubiter_circuit(blocks) if drop_zero_angles else qubiter_circuit(blocks, None), target, method)
+        result = _thresholded(exact, lambda smallest: result_of(qubiter_circuit(blocks, smallest), target, method), budget, watch)
+    else:
+        result = _two_level(target, budget, watch)
+    if watch.stopped and (effort == "high" or not budget.is_exact):
+        result = replace(result, stopped_early=True)
+    watch.report(1.0)
+    return result
+
+
+def _thresholded(exact: Result, build: Callable[[float], Result], budget: Budget, watch: Watch) -> Result:
+    """For the two classic methods: leave out the smallest angles, as far as the budget allows."""
+    if budget.is_exact or cnots_of(exact) <= (budget.max_cnots or 0):
+        return exact
+    found = bisected(build, 1e-15, 8.0, 14 if exact.circuit.num_qubits < 7 else 9, budget, watch)
+    return best_of([exact] if found is None else [found, exact], budget) or exact
+
+
+def _two_level(target: Array, budget: Budget, watch: Watch) -> Result:
+    qubits = bits_for(len(target))
+    if qubits == 0:
+        return result_of(single(NO_GATES, float(np.angle(target[0, 0])), Block("U", ())), target, "two-level")
+    # A multiple of the identity is only a global phase.
+    phase = float(np.angle(target[0, 0])) if np.abs(target - target[0, 0] * np.eye(len(target))).max() < 1e-14 else 0.0
+    steps: dict[TwoLevelStep, tuple[Gates, float]] = {}
+    for step in eliminate(target * np.exp(-1j * phase)):
+        watch.check()
+        steps[step] = step_gates(step)
+
+    def build(smallest: float) -> Result:
+        kept = [step for step in steps if np.abs(step.matrix - np.eye(2)).max() > smallest]
+        gates = cancel_cnots(Gates.join(steps[step][0] for step in kept))
+        total = total_phase(np.array([phase, *(steps[step][1] for step in kept)]))
+        built = Built(gates, total, lambda: (Block("2-level", tuple(range(qubits))) for _ in kept))
+        return replace(result_of(built, target, "two-level"), steps=tuple(kept))
+
+    return _thresholded(build(0.0), build, budget, watch)

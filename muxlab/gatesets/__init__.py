@@ -1,0 +1,1 @@
+"""Controlled gates, two-level matrices, and the Clifford+T gate set."""

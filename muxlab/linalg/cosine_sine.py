@@ -1,0 +1,113 @@
+"""Cosine-sine and block-ZXZ factorings of a whole stack of unitaries at once, each checked by its residual."""
+
+import numpy as np
+
+from muxlab.linalg.arrays import Array
+from muxlab.linalg.rotations import dagger
+
+#: Any direction will do that no special angle shares.
+_GENERIC_TURN = np.exp(0.6180339887j)
+_CLEAN = 4e-15
+_ACCEPTED = 2e-13
+
+
+class FactoringError(ArithmeticError):
+    """Two independent routines both gave factors that do not multiply back."""
+
+
+def largest_entry(matrices: Array) -> Array:
+    return np.abs(matrices).max(axis=(-2, -1))
+
+
+def _off_diagonal(matrices: Array) -> Array:
+    return largest_entry(matrices * (1 - np.eye(matrices.shape[-1])))
+
+
+def unitary_eigen(matrices: Array) -> tuple[Array, Array]:
+    """(eigenphases, orthonormal eigenvectors) of each unitary, also where eigenvalues repeat.
+
+    The Hermitian part shares the eigenvectors, but mixes two whose eigenvalues have nearly the same real part. One
+    step of perturbation theory parts those again, and a Schur decomposition takes over where that is not enough.
+    """
+    turned = matrices * _GENERIC_TURN
+    vectors = np.linalg.eigh(turned + dagger(turned))[1]
+    reduced = dagger(vectors) @ matrices @ vectors
+    if len(mixed := np.flatnonzero(_off_diagonal(reduced) > _CLEAN)):
+        values = np.diagonal(reduced[mixed], axis1=1, axis2=2)
+        gaps = values[:, None, :] - values[:, :, None]
+        step = np.divide(reduced[mixed], gaps, out=np.zeros_like(gaps), where=np.abs(gaps) * 1e-8 > np.abs(reduced[mixed]))
+        vectors[mixed] += vectors[mixed] @ ((step - dagger(step)) / 2)
+        reduced[mixed] = dagger(vectors[mixed]) @ matrices[mixed] @ vectors[mixed]
+    values = np.diagonal(reduced, axis1=1, axis2=2)
+    phases = np.angle(values)
+    for index in np.flatnonzero(~(np.maximum(_off_diagonal(reduced), np.abs(np.abs(values) - 1).max(axis=1)) <= _ACCEPTED / 4)):
+        from scipy.linalg import schur
+
+        triangle, vectors[index] = schur(matrices[index], output="complex")
+        phases[index] = np.angle(np.diagonal(triangle))
+        _require((vectors[index] * np.exp(1j * phases[index])) @ dagger(vectors[index]) - matrices[index])
+    return phases, vectors
+
+
+def _require(residual: Array) -> None:
+    if not np.abs(residual).max() <= 1e-11:
+        raise FactoringError("This machine's LAPACK gave wrong factors twice over. Reinstall NumPy and SciPy.")
+
+
+def _polar_residual(top: Array, mixer: Array, first: Array, second: Array) -> Array:
+    half = top.shape[-2]
+    cosine, sine = (mixer + dagger(mixer)) / 2, (mixer - dagger(mixer)) / 2j
+    parts = (cosine @ first - top[..., :half], sine @ second - top[..., half:], mixer @ dagger(mixer) - np.eye(half))
+    return np.max([largest_entry(part) for part in parts], axis=0)
+
+
+def _polar_blocks(matrices: Array) -> tuple[Array, Array, Array]:
+    """(C + iS, P, Q), all unitary, where the top blocks are C·P and S·Q with C and S Hermitian."""
+    half = matrices.shape[-1] // 2
+    top = matrices[:, :half]
+    try:
+        left, singular, right = np.linalg.svd(np.stack([top[..., :half], top[..., half:]]))
+        (cosine, sine), (first, second) = (left * singular[..., None, :]) @ dagger(left), left @ right
+        mixer = cosine + 1j * sine
+    except np.linalg.LinAlgError:
+        mixer, first, second = np.zeros((3, len(matrices), half, half), dtype=complex)
+    for index in np.flatnonzero(~(_polar_residual(top, mixer, first, second) <= _ACCEPTED)):
+        from scipy.linalg import cossin
+
+        (left, _), angles, (right0, right1) = cossin(matrices[index], half, half, separate=True)
+        mixer[index], first[index], second[index] = (left * np.exp(1j * angles)) @ dagger(left), left @ right0, -left @ right1
+        _require(_polar_residual(top[index], mixer[index], first[index], second[index]))
+    return mixer, first, second
+
+
+def cosine_sine(matrices: Array) -> tuple[Array, Array, Array]:
+    """(L, φ, R) with U = (L₀ ⊕ L₁)·[[cos φ, sin φ], [−sin φ, cos φ]]·(R₀ ⊕ R₁) and φ rising. Axis 1 picks the half."""
+    half = matrices.shape[-1] // 2
+    mixer, first, second = _polar_blocks(matrices)
+    angles, left0 = unitary_eigen(mixer)
+    order = np.argsort(angles, axis=1, kind="stable")
+    angles, left0 = np.take_along_axis(angles, order, 1), np.take_along_axis(left0, order[:, None, :], 2)
+    right0, right1 = dagger(left0) @ first, dagger(left0) @ second
+    cosine, sine = np.cos(angles)[:, None, :], np.sin(angles)[:, None, :]
+    left1 = matrices[:, half:, half:] @ dagger(right1) * cosine - matrices[:, half:, :half] @ dagger(right0) * sine
+    return reunitarised(np.stack([left0, left1], axis=1)), angles, reunitarised(np.stack([right0, right1], axis=1))
+
+
+def block_zxz(matrices: Array) -> tuple[Array, Array, Array, Array]:
+    """(A₁, A₂, B, C) with U = (A₁ ⊕ A₂)·H·(I ⊕ B)·H·(I ⊕ C), H on the top qubit (Krol and Al-Ars, arXiv:2403.13692)."""
+    half = matrices.shape[-1] // 2
+    mixer, first, second = _polar_blocks(matrices)
+    c = -1j * dagger(first) @ second
+    a1 = mixer @ first
+    a2 = matrices[:, half:, :half] + matrices[:, half:, half:] @ dagger(c)
+    return a1, a2, 2 * dagger(a1) @ matrices[:, :half, :half] - np.eye(half), c
+
+
+def reunitarised(matrices: Array) -> Array:
+    """One Newton step toward the nearest unitary, so that rounding does not build up from level to level."""
+    return 1.5 * matrices - 0.5 * matrices @ (dagger(matrices) @ matrices)
+
+
+def polar_unitary(matrices: Array) -> Array:
+    left, _, right = np.linalg.svd(matrices)
+    return left @ right

@@ -1,0 +1,120 @@
+"""Cartan's factoring of a stack of two-qubit unitaries: U = after·exp(i(a·XX + b·ZZ + c·YY))·before."""
+
+import cmath
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from muxlab.linalg.arrays import Array, wrap
+from muxlab.linalg.cosine_sine import FactoringError, largest_entry
+from muxlab.linalg.rotations import PAULI, dagger, determinants
+
+_PAIRS = np.array([np.kron(PAULI[axis], PAULI[axis]).real for axis in "xzy"])
+_ZZ = np.diagonal(_PAIRS[1])
+
+# The Bell basis in which local gates are real: the singlet, then the states on which XX, ZZ and YY in turn are −1.
+_MAGIC = np.array([[0, 1, -1, 0], [1j, 0, 0, -1j], [0, 1j, 1j, 0], [1, 0, 0, 1]]).T / np.sqrt(2)
+_SIGNS = np.einsum("ik,pij,jk->pk", _MAGIC.conj(), _PAIRS, _MAGIC).real.round()
+
+
+class Cartan(NamedTuple):
+    #: (a, b, c), with π/4 ≥ |a| ≥ |b| ≥ |c|.
+    coordinates: Array
+    #: Local unitaries, 4×4. `after` carries the global phase.
+    before: Array
+    after: Array
+
+
+def _special(matrices: Array) -> Array:
+    return matrices * np.exp(-0.25j * np.angle(np.linalg.det(matrices)))[:, None, None]
+
+
+def interaction(coordinates: Array) -> Array:
+    return (_MAGIC * np.exp(1j * coordinates @ _SIGNS)[:, None, :]) @ dagger(_MAGIC)
+
+
+def cartan(matrices: Array) -> Cartan:
+    magic = dagger(_MAGIC) @ _special(matrices) @ _MAGIC
+    square = magic.swapaxes(1, 2) @ magic
+    vectors, values = _real_eigenvectors(square)
+    # Halving the phases leaves each open by π, and a coordinate that is off by π/2 is still a local gate.
+    phases = np.angle(values) / 2
+    phases[:, 0] = -phases[:, 1:].sum(axis=1)
+    coordinates = wrap(phases @ _SIGNS.T / 4, np.pi / 2)
+    order = np.argsort(-np.abs(coordinates), axis=1, kind="stable")
+    coordinates = np.take_along_axis(coordinates, order, axis=1)
+    coordinates[:, 0] += np.where(coordinates[:, 0] < -np.pi / 8, np.pi / 2, 0.0) * (coordinates[:, 0] < 1e-9 - np.pi / 4)
+    vectors[:, :, 1:] = np.take_along_axis(vectors[:, :, 1:], order[:, None, :], axis=2)
+    vectors[:, :, 0] *= np.sign(np.linalg.det(vectors))[:, None]
+    before = _MAGIC @ vectors.swapaxes(1, 2) @ dagger(_MAGIC)
+    return Cartan(coordinates, before, matrices @ dagger(interaction(coordinates) @ before))
+
+
+def _real_eigenvectors(symmetric: Array) -> tuple[Array, Array]:
+    """The real and imaginary parts commute, so a mixture of them has the same eigenvectors, unless it is unlucky."""
+    vectors, values = np.zeros(symmetric.shape), np.zeros(symmetric.shape[:2], dtype=complex)
+    residuals, pending = np.full(len(symmetric), np.inf), np.arange(len(symmetric))
+    for attempt in range(1, 13):
+        trial = np.linalg.eigh((symmetric[pending] * cmath.exp(1.2360679j * attempt)).real)[1]
+        reduced = trial.swapaxes(1, 2) @ symmetric[pending] @ trial
+        residual = largest_entry(reduced * (1 - np.eye(4)))
+        better = residual < residuals[pending]
+        chosen = pending[better]
+        vectors[chosen], residuals[chosen] = trial[better], residual[better]
+        values[chosen] = np.diagonal(reduced[better], axis1=1, axis2=2)
+        if not len(pending := pending[residuals[pending] > 3e-15 * attempt]):
+            break
+    if not residuals.max() <= 1e-11:
+        raise FactoringError("A two-qubit gate could not be factored: this machine's LAPACK gives wrong eigenvectors.")
+    return vectors, values
+
+
+def local_factors(matrices: Array) -> Array:
+    """For each product A₁ ⊗ A₀, the stack (A₀, A₁)."""
+    blocks = matrices.reshape(-1, 2, 2, 2, 2).transpose(0, 1, 3, 2, 4).reshape(-1, 4, 2, 2)
+    largest = blocks[np.arange(len(blocks)), np.abs(determinants(blocks)).argmax(axis=1)]
+    low = largest / np.sqrt(determinants(largest))[:, None, None]
+    high = np.einsum("nkij,nij->nk", blocks, low.conj()).reshape(-1, 2, 2) / 2
+    return np.stack([low, high], axis=1)
+
+
+def with_diagonals_passed_on(matrices: Array, careful: bool = False) -> Array:
+    """Gates with the same product, all but the last of which need at most two CNOTs (Shende et al., quant-ph/0406176).
+
+    Each hands a diagonal exp(iψ·ZZ) to the next. The quick way solves for ψ from traces, which lose digits when a gate
+    is nearly local. The careful way factors one gate at a time.
+    """
+    turns = _careful_turns(matrices) if careful else _quick_turns(matrices)
+    diagonals = np.exp(1j * np.array([0.0, *turns, 0.0])[:, None] * _ZZ)
+    return diagonals[1:, :, None].conj() * matrices * diagonals[:-1, None, :]
+
+
+def _quick_turns(matrices: Array) -> list[float]:
+    """Two CNOTs suffice where tr(U·YY·Uᵀ·YY) is real, and that trace is bilinear in the turns on either side."""
+    special = _special(matrices[:-1])
+    terms = special * (_PAIRS[2] @ special @ _PAIRS[2])
+    sides = np.array([np.ones(4), 1j * _ZZ])
+    forms = (sides.conj() @ terms @ sides.T).imag.reshape(-1, 4)
+    turns, cosine, sine = [], 1.0, 0.0
+    for cc, cs, sc, ss in forms.tolist():
+        turn = _root(cc * cosine + cs * sine, sc * cosine + ss * sine, 1e-15)
+        cosine, sine = math.cos(2 * turn), math.sin(2 * turn)
+        turns.append(turn)
+    return turns
+
+
+def _careful_turns(matrices: Array) -> list[float]:
+    turns = [0.0]
+    for matrix in matrices[:-1]:
+        coordinates, _, after = cartan((matrix * np.exp(1j * turns[-1] * _ZZ))[None])
+        sines, cosines = np.sin(2 * coordinates[0]), np.cos(2 * coordinates[0])
+        along = np.einsum("ij,pji->p", dagger(after[0]) * _ZZ @ after[0], _PAIRS).real / 4
+        slope = along @ (cosines * np.roll(sines, 1) * np.roll(sines, 2))
+        turns.append(0.0 if abs(sines[2]) < 1e-14 else _root(sines.prod(), -slope, 0.0))
+    return turns[1:]
+
+
+def _root(constant: float, slope: float, zero: float) -> float:
+    """The smallest ψ with constant·cos 2ψ + slope·sin 2ψ = 0."""
+    return 0.0 if abs(constant) <= zero else math.atan2(-constant * math.copysign(1, slope), abs(slope)) / 2

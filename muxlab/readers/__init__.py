@@ -1,0 +1,1 @@
+"""Numbers and circuits as people type and save them. Nothing here unpickles or evaluates its input."""

@@ -1,0 +1,95 @@
+"""From a path to bytes, and from bytes to clean text."""
+
+import codecs
+import os
+import re
+import unicodedata
+from pathlib import Path
+from typing import NamedTuple
+
+from muxlab.errors import InputError, quote
+from muxlab.readers.limits import MAX_BYTES, check_limit
+from muxlab.readers.options import option_hint
+
+PathLike = str | os.PathLike[str]
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_CODE_PAGES = ("cp1252", "cp437", "mac_roman", "cp1253", "cp932", "gbk", "latin-1")
+_SYMBOL_IN_PLACE = re.compile(r"[\d(\[] ?°|(?<![^\W\d])π(?![^\W\d])|(?<![^\W\d])[−–](?=[\dπp])")
+_PLAIN = {
+    **dict.fromkeys("−–—‐‑‒", "-"),
+    **dict.fromkeys("×·⋅∗", "*"),
+    **dict.fromkeys("º˚", "°"),
+    **dict.fromkeys("“”„", '"'),
+    **dict.fromkeys("\ufeff\u200b\u200e\u200f\u2060", ""),
+    **dict.fromkeys("\x85\u2028\u2029", "\n"),
+    **dict.fromkeys("⁄÷", "/"),
+}
+_SUPERSCRIPT = re.compile("[⁻⁺]?[⁰¹²³⁴-⁹]+")
+_FRACTION = re.compile("(\\d*)([¼-¾⅐-⅞])")
+
+
+class Source(NamedTuple):
+    """What a file or a paste box held."""
+
+    content: bytes | str
+    name: str = ""
+
+
+def load(path: PathLike) -> Source:
+    if not isinstance(path, str | os.PathLike):
+        raise InputError(f"The path must be text or a Path, not {quote(path)}.")
+    shown = quote(os.fspath(path), 200)
+    try:
+        check_limit(Path(path).stat().st_size, MAX_BYTES, "bytes")
+        with open(path, "rb") as file:
+            content = file.read(MAX_BYTES + 1)
+    except (OSError, ValueError) as error:
+        if isinstance(error, InputError):
+            raise
+        raise InputError(f"Cannot read {shown}: {getattr(error, 'strerror', None) or error}.") from error
+    return Source(content, Path(path).name)
+
+
+def text_of(source: Source, encoding: str | None = None) -> str:
+    """The source as text with plain line ends, spaces and signs."""
+    check_limit(len(source.content), MAX_BYTES, "bytes")
+    text = source.content if isinstance(source.content, str) else _decode(source.content, encoding)
+    text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n").replace("\f", "\n").rstrip("\x1a\0")
+    if not text.isascii():
+        # Normalising alone would turn 2² into 22, and 1½ into 11/2.
+        text = _SUPERSCRIPT.sub(lambda match: f"^({match[0]})", text)
+        text = _FRACTION.sub(lambda match: f"({match[1] or 0}+{match[2]})", text)
+        plain = str.maketrans(_PLAIN)
+        text = unicodedata.normalize("NFKC", text.translate(plain)).translate(plain)
+    if "\0" in text:
+        raise InputError("This is a binary file that muxlab does not know. Save it as text, CSV, .npy, .mat or .xlsx.")
+    if not text.strip():
+        raise InputError("The input is empty. Give at least one number or gate.")
+    return text
+
+
+def _decode(content: bytes, encoding: str | None) -> str:
+    encoding = encoding or next((name for mark, name in _MARKS if content.startswith(mark)), None)
+    head = content[:4096]
+    if encoding is None and head.count(0) > len(head) // 4:
+        encoding = "utf-16-le" if head[1::2].count(0) > head[0::2].count(0) else "utf-16-be"
+    try:
+        return content.decode(encoding or "utf-8")
+    except (LookupError, ValueError) as error:
+        if encoding is not None:
+            cure = f"Name its encoding, as in {option_hint('encoding', 'cp1252')}."
+            raise InputError(f"The file is not text in the encoding {quote(encoding)}. {cure}") from error
+    # Digits are the same in every code page. Take the one that makes sense of the other symbols.
+    texts = []
+    for page in _CODE_PAGES:
+        try:
+            texts.append(content.decode(page))
+        except UnicodeDecodeError:
+            continue
+    return max(texts, key=lambda text: len(_SYMBOL_IN_PLACE.findall(text[:100_000])))
