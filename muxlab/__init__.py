@@ -5,12 +5,15 @@ from muxlab.compiler.diagonals import compile_diagonal
 from muxlab.compiler.states import prepare_state
 from muxlab.compiler.unitaries import compile_unitary
 from muxlab.errors import InputError, InputWarning
+from muxlab.gatesets.clifford_t import to_clifford_t
 from muxlab.multiplexors.approximation import approximate, frontier, truncate
 from muxlab.multiplexors.multiplexor import Multiplexor
 from muxlab.multiplexors.result import Result
 from muxlab.multiplexors.tables import error_table
 from muxlab.multiplexors.u2 import U2Multiplexor
 from muxlab.progress import Cancelled
+from muxlab.readers.circuits import read_circuit
+from muxlab.readers.numbers import read_angles, read_matrix, read_state
 
 __version__ = "0.1.0"
 
@@ -28,5 +31,10 @@ __all__ = [
     "error_table",
     "frontier",
     "prepare_state",
+    "read_angles",
+    "read_circuit",
+    "read_matrix",
+    "read_state",
+    "to_clifford_t",
     "truncate",
 ]

@@ -25,7 +25,20 @@ def qiskit_circuit(gates: Gates, num_qubits: int, phase: float) -> Any:
 def cirq_circuit(gates: Gates, num_qubits: int, phase: float) -> Any:
     cirq = require("cirq", "cirq")
     qubits = cirq.LineQubit.range(num_qubits)[::-1]
-    table = [cirq.rx, cirq.ry, cirq.rz, cirq.CNOT, cirq.H, cirq.X, cirq.Y, cirq.Z, cirq.S, cirq.S**-1, cirq.T, cirq.T**-1]
+    table = [
+        cirq.rx,
+        cirq.ry,
+        cirq.rz,
+        cirq.CNOT,
+        cirq.H,
+        cirq.X,
+        cirq.Y,
+        cirq.Z,
+        cirq.S,
+        cirq.S**-1,
+        cirq.T,
+        cirq.T**-1,
+    ]
     operations = [cirq.I(qubits[qubit]) for qubit in _idle(gates, num_qubits)]
     for kind, target, control, angle in gates.rows():
         gate = table[kind](angle) if is_rotation(kind) else table[kind]
@@ -35,7 +48,20 @@ def cirq_circuit(gates: Gates, num_qubits: int, phase: float) -> Any:
 
 def pennylane_script(gates: Gates, num_qubits: int, phase: float) -> Any:
     qml = require("pennylane", "pennylane")
-    table = [qml.RX, qml.RY, qml.RZ, qml.CNOT, qml.Hadamard, qml.X, qml.Y, qml.Z, qml.S, qml.adjoint(qml.S), qml.T, qml.adjoint(qml.T)]
+    table = [
+        qml.RX,
+        qml.RY,
+        qml.RZ,
+        qml.CNOT,
+        qml.Hadamard,
+        qml.X,
+        qml.Y,
+        qml.Z,
+        qml.S,
+        qml.adjoint(qml.S),
+        qml.T,
+        qml.adjoint(qml.T),
+    ]
     top = num_qubits - 1
     with qml.QueuingManager.stop_recording():
         # A script orders its wires by first use, so name them all first.
@@ -48,7 +74,9 @@ def pennylane_script(gates: Gates, num_qubits: int, phase: float) -> Any:
 
 
 def _idle(gates: Gates, num_qubits: int) -> list[int]:
-    return sorted(set(range(num_qubits)) - set(np.unique(gates.targets).tolist()) - set(np.unique(gates.controls).tolist()))
+    return sorted(
+        set(range(num_qubits)) - set(np.unique(gates.targets).tolist()) - set(np.unique(gates.controls).tolist())
+    )
 
 
 def matrix_of(operator: Any, max_qubits: int) -> Any:
@@ -68,7 +96,11 @@ def matrix_of(operator: Any, max_qubits: int) -> Any:
         if "pennylane" in packages and not isinstance(operator, np.ndarray):
             _check_size(len(operator.wires), max_qubits)
             is_script = hasattr(operator, "operations")
-            order = sorted(operator.wires) if is_script and all(isinstance(wire, int) for wire in operator.wires) else operator.wires
+            order = (
+                sorted(operator.wires)
+                if is_script and all(isinstance(wire, int) for wire in operator.wires)
+                else operator.wires
+            )
             return require("pennylane", "pennylane").matrix(operator, wire_order=order)
         if "scipy" in packages and hasattr(operator, "toarray"):
             _check_size((max(operator.shape) - 1).bit_length(), max_qubits)

@@ -31,5 +31,7 @@ def write_quantikz(gates: Gates, num_qubits: int, phase: float) -> str:
 def _symbol(kind: Kind, angle: float) -> str:
     if kind == Kind.CX:
         return "\\targ{}"
-    label = f"R_{GATES[kind].name[1]}({angle:.4g})" if is_rotation(kind) else GATES[kind].symbol.replace("†", "^\\dagger")
+    label = (
+        f"R_{GATES[kind].name[1]}({angle:.4g})" if is_rotation(kind) else GATES[kind].symbol.replace("†", "^\\dagger")
+    )
     return f"\\gate{{{label}}}"

@@ -1,11 +1,12 @@
 """Local clean-ups that leave a circuit's matrix as it is."""
 
+from functools import reduce
 from typing import Any
 
 import numpy as np
 
-from muxlab.circuits.gates import NO_CONTROL, Gates, Kind, is_rotation
-from muxlab.linalg.arrays import Array
+from muxlab.circuits.gates import NO_CONTROL, Gates, Kind, is_rotation, target_matrices
+from muxlab.linalg.arrays import Array, wrap
 from muxlab.linalg.rotations import euler_angles
 
 #: A rotation by less than this changes no digit of a matrix entry near 1.
@@ -40,3 +41,40 @@ def cancel_cnots(gates: Gates) -> Gates:
     kept = ~is_cnot
     kept[places[firsts[counts % 2 == 1]]] = True
     return gates[kept]
+
+
+def merge_rotations(gates: Gates, num_qubits: int) -> tuple[Gates, float]:
+    """(gates, phase): the one-qubit gates between two CNOTs become at most three rotations, if fewer then have odd angles.
+
+    An odd angle is no multiple of π/4, and so is dear in T gates.
+    """
+    pending: list[list[int]] = [[] for _ in range(num_qubits)]
+    odd = _is_odd(gates.angles).tolist()
+    kept = np.ones(len(gates), dtype=bool)
+    merged, places, phases = [], [], []
+
+    def flush(qubit: int) -> None:
+        run, pending[qubit] = pending[qubit], []
+        if (count := sum(odd[place] for place in run)) > 1:
+            product = reduce(lambda done, gate: gate @ done, target_matrices(gates.kinds[run], gates.angles[run]))
+            rotations, phase = one_qubit_gates(product, qubit)
+            if np.count_nonzero(_is_odd(rotations.angles)) < count:
+                kept[run] = False
+                merged.append(rotations)
+                places.extend([run[0]] * 3)
+                phases.append(phase)
+
+    for place, (kind, target, control, _) in enumerate(gates.rows()):
+        if kind == Kind.CX:
+            flush(target)
+            flush(control)
+        else:
+            pending[target].append(place)
+    for qubit in range(num_qubits):
+        flush(qubit)
+    order = np.argsort(np.append(np.flatnonzero(kept), places), kind="stable")
+    return Gates.join([gates[kept], *merged])[order], total_phase(np.array(phases))
+
+
+def _is_odd(angles: Array) -> Array:
+    return np.abs(wrap(angles, np.pi / 4)) > 4e-14

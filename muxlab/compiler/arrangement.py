@@ -45,7 +45,9 @@ def walks_on_offer(bits: int, closed: bool, approximate: bool) -> Walks:
         counts = np.unique(np.concatenate([np.geomspace(2, size, 10), size - np.geomspace(1, size / 2, 8)]).astype(int))
         tours += [_with_passed(short_tour(by_weight[:count], closed, 0.02), closed) for count in counts.tolist()]
         tours += [gray_code(bits)[:count] for count in range(max(size - 3, 3), size) if not closed]
-    tours = list({frozenset(tour.tolist()): tour for tour in sorted(tours, key=lambda t: -tour_length(t, closed))}.values())
+    tours = list(
+        {frozenset(tour.tolist()): tour for tour in sorted(tours, key=lambda t: -tour_length(t, closed))}.values()
+    )
     masks = np.array([np.bincount(tour, minlength=size) for tour in tours], dtype=float)
     return Walks(tours, np.array([tour_length(tour, closed) for tour in tours]), frozen(masks))
 

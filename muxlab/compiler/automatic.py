@@ -39,7 +39,9 @@ class Automatic:
         budget = self._budget
         pieces = Structure(self._noise, self._noise, watch).pieces(self._matrix, self._qubits)
         share = 1.0 if budget.is_exact else 0.6 if self._high_effort else 0.1
-        exact = self._built(self._solved(pieces, watch.part(0, share)) if self._high_effort else pieces, 0.0, watch.part(0, share))
+        exact = self._built(
+            self._solved(pieces, watch.part(0, share)) if self._high_effort else pieces, 0.0, watch.part(0, share)
+        )
         if budget.is_exact or cnots_of(exact) <= (budget.max_cnots or 0):
             return exact
         best = exact if budget.max_cnots is None else None
@@ -63,7 +65,14 @@ class Automatic:
         for place, piece in enumerate(pieces):
             if isinstance(piece, Dense) and len(piece.qubits) > 2:
                 step = watch.part(place / len(pieces), (place + 1) / len(pieces))
-                built = dense_circuit(piece.matrix, piece.noise, 0.0, watch, 4, lambda stack: numerical.solved_leaves(stack, self._noise, step))  # noqa: B023
+                built = dense_circuit(
+                    piece.matrix,
+                    piece.noise,
+                    0.0,
+                    watch,
+                    4,
+                    lambda stack: numerical.solved_leaves(stack, self._noise, step),
+                )
                 solved[place] = min(piece, Fixed(built, piece.qubits), key=lambda option: option.cnots)
         count = len(self._qubits)
         while count in (3, 4) and (cnots := total_cnots(solved)) > 2 and not watch.stopped:
@@ -76,15 +85,17 @@ class Automatic:
             solved = [Fixed(single(*found[:2], Block("U", tuple(self._qubits))), self._qubits)]
         return solved
 
-    def _approximations(self, exact_pieces: list[Piece], best: Callable[[], Result | None], watch: Watch) -> Iterator[Result | None]:
+    def _approximations(
+        self, exact_pieces: list[Piece], best: Callable[[], Result | None], watch: Watch
+    ) -> Iterator[Result | None]:
         budget, quiet = self._budget, watch.part(0, 0)
         cuts = {total_cnots(exact_pieces): exact_pieces}
-        loose = (0.7 * self._allowed, 0.1 * self._allowed) if self._allowed else (1e-9, 1e-6, 1e-3, 0.03, 0.2)
+        loose = (0.5 * self._allowed, 0.05 * self._allowed) if self._allowed else (1e-9, 1e-6, 1e-3, 0.03, 0.2)
         for tolerance in loose if len(self._qubits) > 2 else ():
             if min(tolerance, 0.3) > self._noise and not watch.stopped:
                 pieces = Structure(min(tolerance, 0.3), self._noise, watch).pieces(self._matrix, self._qubits)
                 cuts.setdefault(total_cnots(pieces), pieces)
-        yield from self._layered(min(cuts), watch.part(0, 0.2))
+        yield from self._layered(total_cnots(exact_pieces), watch.part(0, 0.2))
         for done, (cnots, pieces) in enumerate(sorted(cuts.items(), key=lambda cut: cut[0])):
             rival = best()
             # A budget takes well under half the CNOTs off a large dense piece before nothing is left of the matrix.
@@ -94,7 +105,7 @@ class Automatic:
             yield from self._spent(pieces, watch.part(0.2 + 0.8 * done / len(cuts), 0.2 + 0.8 * (done + 1) / len(cuts)))
         if (rival := best()) is None or (budget.max_cnots is not None and len(self._qubits) <= 4):
             yield from self._spent([Dense(self._matrix, self._qubits, self._noise)], quiet)
-        if self._high_effort and len(self._qubits) in (3, 4):
+        if len(self._qubits) == 3 or (self._high_effort and len(self._qubits) == 4):
             yield from self._fitted(cnots_of(rival) if rival else 0, quiet)
 
     def _layered(self, longest: int, watch: Watch) -> Iterator[Result | None]:
@@ -133,7 +144,9 @@ class Automatic:
             share = Budget(max_cnots=left)
         else:
             return None
-        parts = [chosen.alone_within(share, watch) if piece is chosen else piece.build(0.0, share, watch) for piece in pieces]
+        parts = [
+            chosen.alone_within(share, watch) if piece is chosen else piece.build(0.0, share, watch) for piece in pieces
+        ]
         return result_of(in_sequence(parts), self._matrix, "auto")
 
     def _fitted(self, to_beat: int, watch: Watch) -> Iterator[Result]:
@@ -143,7 +156,9 @@ class Automatic:
         while low < high and not watch.stopped:
             cnots = (low + high) // 2
             pattern, rng = numerical.Pattern(count, numerical.round_robin(count, cnots)), np.random.default_rng(0)
-            angles, _ = min((numerical.fit(pattern, self._matrix, rng, watch) for _ in range(12 // count - 1)), key=lambda f: f[1])
+            angles, _ = min(
+                (numerical.fit(pattern, self._matrix, rng, watch) for _ in range(12 // count - 1)), key=lambda f: f[1]
+            )
             gates, phase = pattern.gates(angles)
             built: Built = single(gates, phase + np.angle(pattern.diagonal(angles)[0]), Block("U", tuple(self._qubits)))
             yield (result := result_of(built, self._matrix, "auto"))

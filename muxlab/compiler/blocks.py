@@ -19,7 +19,9 @@ class Block:
     values: Array | None = None
 
     def on(self, qubits: Sequence[int]) -> "Block":
-        return replace(self, targets=tuple(qubits[q] for q in self.targets), controls=tuple(qubits[q] for q in self.controls))
+        return replace(
+            self, targets=tuple(qubits[q] for q in self.targets), controls=tuple(qubits[q] for q in self.controls)
+        )
 
 
 class Built(NamedTuple):

@@ -97,14 +97,18 @@ def dense_circuit(
         a1, a2, b, c = block_zxz(stack)
         first = _demultiplexed(np.eye(c.shape[-1]), c, False, noise, price)
         last = _demultiplexed(a1, a2, False, noise, price)
-        flipped = last.last_corner_signs()[:, :, None] * (last.before @ b @ first.after) * first.last_corner_signs()[:, None]
+        flipped = (
+            last.last_corner_signs()[:, :, None] * (last.before @ b @ first.after) * first.last_corner_signs()[:, None]
+        )
         middle = _demultiplexed(last.before @ first.after, flipped, True, noise, price)
         stack = np.stack([first.before, middle.before, middle.after, last.after], axis=1)
         stack = reunitarised(stack.reshape(-1, *stack.shape[2:]))
         # Leaf i gets the key 2i, and the multiplexor just before it the key 2i − 1.
         leaves_below = 4 ** (depth - level - 1)
         for role, part in enumerate((first, middle, last)):
-            runs += [(gates, 2 * (4 * owners + role + 1) * leaves_below - 1) for gates, owners in _level_gates(part, role)]
+            runs += [
+                (gates, 2 * (4 * owners + role + 1) * leaves_below - 1) for gates, owners in _level_gates(part, role)
+            ]
         angles.append([part.arrangement.angles for part in (first, middle, last)])
         if solve_leaves is None:
             watch.report(0.85 * (level + 1) / depth)

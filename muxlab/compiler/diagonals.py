@@ -24,4 +24,5 @@ def compile_diagonal(
     2
     """
     budget = Budget(max_error=max_error, max_cnots=max_cnots)
-    return DiagonalSynthesis(angle_vector(phases, "phases")).within(budget, Watch(progress, time_limit, cancel))
+    synthesis = DiagonalSynthesis(angle_vector(phases, "phases"))
+    return budget.confirmed(synthesis.within(budget, Watch(progress, time_limit, cancel)))

@@ -35,7 +35,9 @@ def local_terms(matrix: Array) -> dict[Support, Array] | None:
     hamiltonian = (vectors * (energies - energies.mean())) @ dagger(vectors)
     fields = [partial_trace(hamiltonian, [qubit]) * 2 / len(matrix) for qubit in range(qubits)]
     couplings: dict[Support, Array] = {
-        (a, b): partial_trace(hamiltonian, [a, b]) * 4 / len(matrix) - embedded(fields[a], [0], 2) - embedded(fields[b], [1], 2)
+        (a, b): partial_trace(hamiltonian, [a, b]) * 4 / len(matrix)
+        - embedded(fields[a], [0], 2)
+        - embedded(fields[b], [1], 2)
         for a, b in combinations(range(qubits), 2)
     }
     if sum(rms_norm(term) ** 2 for term in [*fields, *couplings.values()]) <= _LOCAL_SHARE * np.var(energies):
@@ -44,7 +46,10 @@ def local_terms(matrix: Array) -> dict[Support, Array] | None:
     terms = {pair: term for pair, term in couplings.items() if rms_norm(term) > _WEAK_COUPLING * strongest}
     for qubit, field in enumerate(fields):
         pairs = [pair for pair in terms if qubit in pair]
-        terms.update({pair: terms[pair] + embedded(field, [pair.index(qubit)], 2) / len(pairs) for pair in pairs} or {(qubit,): field})
+        terms.update(
+            {pair: terms[pair] + embedded(field, [pair.index(qubit)], 2) / len(pairs) for pair in pairs}
+            or {(qubit,): field}
+        )
     first = next(iter(terms))
     terms[first] = terms[first] + energies.mean() * np.eye(len(terms[first]))
     return terms

@@ -58,7 +58,9 @@ class Pattern:
     def linearised(self, prefixes: Array) -> Array:
         """A row for each angle: the Hermitian generator that it moves, seen from the input, as real numbers."""
         last = prefixes[-1]
-        moved = np.concatenate([dagger(prefixes) @ (self._generators @ prefixes), dagger(last) * self._diagonals[:, None] @ last])
+        moved = np.concatenate(
+            [dagger(prefixes) @ (self._generators @ prefixes), dagger(last) * self._diagonals[:, None] @ last]
+        )
         return (moved.real + moved.imag).reshape(self.size, -1)
 
     def gates(self, angles: Array) -> tuple[Gates, float]:
@@ -89,7 +91,9 @@ def round_robin(qubits: int, cnots: int) -> list[tuple[int, int]]:
     return list(islice(cycle(_DISJOINT_FIRST if qubits == 4 else combinations(range(qubits), 2)), cnots))
 
 
-def fit(pattern: Pattern, target: Array, rng: np.random.Generator, watch: Watch, goal: float = _SOLVED) -> tuple[Array, float]:
+def fit(
+    pattern: Pattern, target: Array, rng: np.random.Generator, watch: Watch, goal: float = _SOLVED
+) -> tuple[Array, float]:
     """(angles, root mean square residual) from one random start. Gives up when progress has all but stopped."""
 
     def evaluate(angles: Array) -> tuple[Array, Array, float]:
@@ -121,7 +125,9 @@ def fit(pattern: Pattern, target: Array, rng: np.random.Generator, watch: Watch,
     return angles, distance
 
 
-def solve(target: Array, cnots: int, watch: Watch, tries: int, up_to_diagonal: bool = False) -> tuple[Gates, float, Array] | None:
+def solve(
+    target: Array, cnots: int, watch: Watch, tries: int, up_to_diagonal: bool = False
+) -> tuple[Gates, float, Array] | None:
     """(gates, phase, a diagonal that must follow them) for an exact circuit of this many CNOTs, if one is found."""
     qubits = bits_for(len(target))
     rng = np.random.default_rng(cnots)
@@ -135,7 +141,11 @@ def solve(target: Array, cnots: int, watch: Watch, tries: int, up_to_diagonal: b
         if distance <= _SOLVED:
             gates, phase = pattern.gates(angles)
             diagonal = pattern.diagonal(angles)
-            return (gates, phase, diagonal) if up_to_diagonal else (gates, phase + np.angle(diagonal[0]), np.ones(len(target)))
+            return (
+                (gates, phase, diagonal)
+                if up_to_diagonal
+                else (gates, phase + np.angle(diagonal[0]), np.ones(len(target)))
+            )
     return None
 
 

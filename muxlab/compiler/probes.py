@@ -43,7 +43,10 @@ def influence(matrix: Array) -> Array:
     pulled = dagger(matrix) @ np.hstack([probe, *(apply_on(other, [qubit], probe) for qubit in qubits)])
     moved = _times(matrix, np.array([apply_on(generic, [qubit], pulled) for qubit in qubits]))
     return np.array(
-        [[np.linalg.norm(apply_on(other, [p], row[:, :2]) - row[:, 2 * p + 2 : 2 * p + 4]) for p in qubits] for row in moved]
+        [
+            [np.linalg.norm(apply_on(other, [p], row[:, :2]) - row[:, 2 * p + 2 : 2 * p + 4]) for p in qubits]
+            for row in moved
+        ]
     )
 
 
@@ -56,7 +59,9 @@ def conserved(matrix: Array, tolerance: float) -> list[Conserved]:
     both = np.concatenate(np.broadcast_arrays(inputs, -outputs), axis=2)
     _, singular, right = np.linalg.svd(np.linalg.qr(both.swapaxes(-1, -2), mode="r"))
     found: list[Conserved] = []
-    for source, sink in sorted(np.argwhere(singular[..., -1] <= 2 * tolerance).tolist(), key=lambda pair: pair[0] != pair[1]):
+    for source, sink in sorted(
+        np.argwhere(singular[..., -1] <= 2 * tolerance).tolist(), key=lambda pair: pair[0] != pair[1]
+    ):
         axes = right[source, sink, -1].reshape(2, 3) * np.sqrt(2)
         axes = np.where(np.abs(axes) < 1e-14, 0.0, axes * np.sign(axes[0, np.abs(axes[0]).argmax()]))
         if all(source != other.source and sink != other.sink for other in found):

@@ -12,6 +12,7 @@ from muxlab.errors import InputError, check_integer, quote
 from muxlab.linalg.arrays import Array, bits_for
 from muxlab.linalg.cosine_sine import cosine_sine
 from muxlab.linalg.gray import gray_code
+from muxlab.linalg.lifts import sparsest_lift
 from muxlab.linalg.subsets import best_subset, fit_groups
 from muxlab.linalg.walsh import walsh_angles
 from muxlab.multiplexors.walks import Walk, diagonal_gates
@@ -37,7 +38,7 @@ def central_matrices(matrix: Array, watch: Watch) -> list[Block]:
     blocks = []
     for place, diagonal in enumerate(np.angle(nodes[:, :, 0, 0])):
         blocks += [multiplexors[place]] if place else []
-        blocks.append(Block("diagonal", tuple(range(qubits)), (), diagonal))
+        blocks.append(Block("diagonal", tuple(range(qubits)), (), sparsest_lift(diagonal)))
     return blocks
 
 
@@ -62,7 +63,11 @@ def qubiter_circuit(blocks: list[Block], smallest: float | None = NEGLIGIBLE_ANG
 
     def walk(theta: Array) -> Walk:
         terms = gray_code(bits_for(len(theta)))
-        terms = terms if smallest is None else terms[(np.abs(theta[terms]) > smallest) | ((terms == 0) & (np.abs(theta[0]) > NEGLIGIBLE_ANGLE))]
+        terms = (
+            terms
+            if smallest is None
+            else terms[(np.abs(theta[terms]) > smallest) | ((terms == 0) & (np.abs(theta[0]) > NEGLIGIBLE_ANGLE))]
+        )
         return Walk(terms, theta[terms])
 
     runs, phases = [], []
@@ -77,4 +82,6 @@ def qubiter_circuit(blocks: list[Block], smallest: float | None = NEGLIGIBLE_ANG
             runs.append(gates)
             phases.append(phase)
     gates = Gates.join(runs)
-    return Built(gates if smallest is None else cancel_cnots(gates), total_phase(np.array(phases)), lambda: iter(blocks))
+    return Built(
+        gates if smallest is None else cancel_cnots(gates), total_phase(np.array(phases)), lambda: iter(blocks)
+    )

@@ -33,7 +33,9 @@ def best_of(results: Iterable[Result], budget: Budget) -> Result | None:
     if len(allowed) == 1:
         return allowed[0]
     # Past an error of about 1 the operator norm saturates, and only the infidelity still tells circuits apart.
-    return min(allowed, key=lambda r: (round(min(r.error, 1.4), 12), round(r.infidelity, 12), cnots_of(r)), default=None)
+    return min(
+        allowed, key=lambda r: (round(min(r.error, 1.4), 12), round(r.infidelity, 12), cnots_of(r)), default=None
+    )
 
 
 def bisected(

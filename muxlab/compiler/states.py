@@ -45,7 +45,7 @@ def prepare_state(
     2
     """
     budget = Budget(max_infidelity=max_infidelity, max_cnots=max_cnots)
-    return StateSynthesis(unit_vector(amplitudes)).within(budget, Watch(progress, time_limit, cancel))
+    return budget.confirmed(StateSynthesis(unit_vector(amplitudes)).within(budget, Watch(progress, time_limit, cancel)))
 
 
 def prepared_by(circuit: Circuit) -> Array:
@@ -58,7 +58,9 @@ class _Cascade(WeightedAngles):
     def __init__(self, stages: list[Stage], phases: Array | None, probabilities: Array) -> None:
         self.stages = sorted(stages, key=lambda stage: -len(stage.angles))
         parts = [(stage.angles, "open", stage.weights) for stage in self.stages]
-        angles, shapes, weights = zip(*([] if phases is None else [(phases, "diagonal", probabilities)]), *parts, strict=True)
+        angles, shapes, weights = zip(
+            *([] if phases is None else [(phases, "diagonal", probabilities)]), *parts, strict=True
+        )
         super().__init__(angles, shapes, weights)
 
 

@@ -59,17 +59,22 @@ class Structure:
         if len(set(images.tolist())) < len(images) or not self._close(model, matrix):
             return
         if (columns := linear_columns(images)) is not None:
-            gates = Gates.join([*(cnot(*pair) for pair in linear_cnots(columns)), Gates.of(Kind.X, set_bits(images[0]))])
-            yield [pieces.diagonal(phases, qubits, self._noise), *[pieces.fixed(gates, "CNOTs", qubits)] * bool(len(gates))]
+            gates = Gates.join(
+                [*(cnot(*pair) for pair in linear_cnots(columns)), Gates.of(Kind.X, set_bits(images[0]))]
+            )
+            yield [
+                pieces.diagonal(phases, qubits, self._tolerance),
+                *[pieces.fixed(gates, "CNOTs", qubits)] * bool(len(gates)),
+            ]
             return
         steps, states = [], index
         for bit, flips in single_bit_flips(images):
             # exp(iπ/2·Y) flips the bit, and gives a sign to states that had it clear. The diagonal makes up for that.
             branches = flips.reshape(-1, 2, 1 << bit)[:, 0].reshape(-1)
-            steps.append(pieces.rotations(np.pi / 2 * branches, "y", _first(qubits, bit), self._noise))
+            steps.append(pieces.rotations(np.pi / 2 * branches, "y", _first(qubits, bit), self._tolerance))
             phases = phases + np.pi * (flips[states] & (states >> bit & 1 == 0))
             states = states ^ flips[states] << bit
-        yield [pieces.diagonal(phases, qubits, self._noise), *steps]
+        yield [pieces.diagonal(phases, qubits, self._tolerance), *steps]
 
     def _tensor_product(self, matrix: Array, qubits: Sequence[int]) -> Iterator[list[Piece]]:
         linked = probes.influence(matrix) > 4 * self._tolerance
@@ -92,7 +97,9 @@ class Structure:
     def _on(self, matrix: Array, qubits: Sequence[int], places: Sequence[int]) -> list[Piece]:
         return self.pieces(matrix, [qubits[place] for place in places])
 
-    def _controlled(self, matrix: Array, qubits: Sequence[int]) -> tuple[list[Piece], Array, list[int], list[Piece]] | None:
+    def _controlled(
+        self, matrix: Array, qubits: Sequence[int]
+    ) -> tuple[list[Piece], Array, list[int], list[Piece]] | None:
         """(pieces before, blocks, qubits with the targets first, pieces after), where some qubits are only controls."""
         controls = probes.conserved(matrix, self._tolerance)
         if not controls:
@@ -103,7 +110,9 @@ class Structure:
         for place, _, *axes in controls:
             into, out_of = (frame_of(axis) for axis in axes)
             matrix = apply_on(dagger(out_of), [place], apply_on(into.T, [place], matrix.T).T)
-            before += [Dense(dagger(into), [qubits[place]], self._noise)] * bool(axes[0][2] < 1 - 1e-15 or axes[0][:2].any())
+            before += [Dense(dagger(into), [qubits[place]], self._noise)] * bool(
+                axes[0][2] < 1 - 1e-15 or axes[0][:2].any()
+            )
             after += [Dense(out_of, [qubits[place]], self._noise)] * bool(axes[1][2] < 1 - 1e-15 or axes[1][:2].any())
         places = sorted(control.source for control in controls)
         order = [place for place in range(len(qubits)) if place not in places] + places
@@ -118,7 +127,11 @@ class Structure:
         if (found := self._controlled(matrix, qubits)) and found[1].shape[-1] <= 2:
             before, blocks, order, after = found
             is_diagonal = blocks.shape[-1] == 1
-            core = pieces.diagonal(np.angle(blocks[:, 0, 0]), order, self._noise) if is_diagonal else pieces.u2(blocks, order, self._noise)
+            core = (
+                pieces.diagonal(np.angle(blocks[:, 0, 0]), order, self._tolerance)
+                if is_diagonal
+                else pieces.u2(blocks, order, self._tolerance)
+            )
             yield [*before, core, *after]
 
     def _demultiplexed(self, matrix: Array, qubits: Sequence[int]) -> Iterator[list[Piece]]:
@@ -128,8 +141,14 @@ class Structure:
             first, second = np.split(blocks, 2)
             phases, vectors = unitary_eigen(first @ dagger(second))
             right = np.exp(0.5j * phases)[:, :, None] * (dagger(vectors) @ second)
-            middle = pieces.rotations(phases.reshape(-1) / 2, "z", _first(order, len(order) - 1), self._noise)
-            yield [*before, *self.pieces(direct_sum(right), order[:-1]), middle, *self.pieces(direct_sum(vectors), order[:-1]), *after]
+            middle = pieces.rotations(phases.reshape(-1) / 2, "z", _first(order, len(order) - 1), self._tolerance)
+            yield [
+                *before,
+                *self.pieces(direct_sum(right), order[:-1]),
+                middle,
+                *self.pieces(direct_sum(vectors), order[:-1]),
+                *after,
+            ]
 
     def _peeled(self, matrix: Array, qubits: Sequence[int]) -> Iterator[list[Piece]]:
         """A U(2) multiplexor after or before a unitary on the other qubits. Only the cheapest peel is followed."""
@@ -138,7 +157,9 @@ class Structure:
             for source, sink in probes.multiplexed_last(seen, self._tolerance)[:_MAX_PEELS]:
                 moved, swaps = _with_outputs_moved(seen, qubits, [(source, sink)])
                 for branches, rest in self._split_off(reordered(moved, _first(range(len(qubits)), source))):
-                    mux = pieces.u2(branches if is_last else branches.swapaxes(1, 2), _first(qubits, source), self._noise)
+                    mux = pieces.u2(
+                        branches if is_last else branches.swapaxes(1, 2), _first(qubits, source), self._tolerance
+                    )
                     peels.append(([mux, *swaps], is_last, rest if is_last else rest.T))
         if peels:
             outer, is_last, rest = min(peels, key=lambda peel: total_cnots(peel[0]))
@@ -165,7 +186,9 @@ def _first(qubits: Sequence[int], place: int) -> list[int]:
     return [qubits[place], *qubits[:place], *qubits[place + 1 :]]
 
 
-def _with_outputs_moved(matrix: Array, qubits: Sequence[int], moves: list[tuple[int, int]]) -> tuple[Array, list[Piece]]:
+def _with_outputs_moved(
+    matrix: Array, qubits: Sequence[int], moves: list[tuple[int, int]]
+) -> tuple[Array, list[Piece]]:
     """The matrix with each (source, sink) output brought to its source, and the swaps that take them back."""
     holds = list(range(len(qubits)))
     swaps = []

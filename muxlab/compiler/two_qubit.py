@@ -19,7 +19,10 @@ _LOCAL = [(kind, qubit, (0, 1, 2, 3)) for qubit in (0, 1) for kind in (Kind.RZ, 
 _SLOTS = [
     *_LOCAL,
     (Kind.CX, 1, (1, 2, 3)),
-    *((kind, qubit, (3,)) for kind, qubit in ((Kind.S, 0), (Kind.S, 1), (Kind.RX, 0), (Kind.H, 1), (Kind.CX, 1), (Kind.H, 1))),
+    *(
+        (kind, qubit, (3,))
+        for kind, qubit in ((Kind.S, 0), (Kind.S, 1), (Kind.RX, 0), (Kind.H, 1), (Kind.CX, 1), (Kind.H, 1))
+    ),
     *((kind, qubit, (2, 3)) for kind, qubit in ((Kind.RX, 0), (Kind.RZ, 1), (Kind.CX, 1))),
     *_LOCAL,
 ]

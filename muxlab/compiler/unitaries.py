@@ -68,14 +68,18 @@ def compile_unitary(
     elif method == "qubiter":
         blocks = central_matrices(target, watch)
         blocks = blocks if deficit is None else with_deficits(blocks, deficit)
-        exact = result_of(qubiter_circuit(blocks) if drop_zero_angles else qubiter_circuit(blocks, None), target, method)
-        result = _thresholded(exact, lambda smallest: result_of(qubiter_circuit(blocks, smallest), target, method), budget, watch)
+        exact = result_of(
+            qubiter_circuit(blocks) if drop_zero_angles else qubiter_circuit(blocks, None), target, method
+        )
+        result = _thresholded(
+            exact, lambda smallest: result_of(qubiter_circuit(blocks, smallest), target, method), budget, watch
+        )
     else:
         result = _two_level(target, budget, watch)
     if watch.stopped and (effort == "high" or not budget.is_exact):
         result = replace(result, stopped_early=True)
     watch.report(1.0)
-    return result
+    return budget.confirmed(result)
 
 
 def _thresholded(exact: Result, build: Callable[[float], Result], budget: Budget, watch: Watch) -> Result:

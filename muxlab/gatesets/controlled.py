@@ -101,7 +101,16 @@ def _controlled_rz(angle: float, target: int, controls: list[int]) -> Gates:
         first, second = _chain(low, target, high), _chain(high, target, low)
         quarter = rotate("z", target, angle / 4)
         # Each flip is undone by its inverse, so their global phases cancel.
-        steps = [first, quarter.inverse(), second, quarter, first.inverse(), quarter.inverse(), second.inverse(), quarter]
+        steps = [
+            first,
+            quarter.inverse(),
+            second,
+            quarter,
+            first.inverse(),
+            quarter.inverse(),
+            second.inverse(),
+            quarter,
+        ]
         if sum(step.cnot_count for step in steps) < 2 ** len(controls):
             return Gates.join(steps)
     terms = gray_code(len(controls))
@@ -179,7 +188,9 @@ def _phase_by_increment(phase: float, qubits: list[int], spare: list[int]) -> Ph
 def _increment(register: list[int], borrowed: int) -> Gates:
     """Add 1 with one borrowed qubit: carry into the high half, then increment the low half. Each borrows the other."""
     if len(register) % 2 == 0:
-        return Gates.join([_not_with_borrowed(register[:-1], register[-1], borrowed), _increment(register[:-1], borrowed)])
+        return Gates.join(
+            [_not_with_borrowed(register[:-1], register[-1], borrowed), _increment(register[:-1], borrowed)]
+        )
     low, high = register[: (len(register) + 1) // 2], register[(len(register) + 1) // 2 :]
     carry, fan = _chain(low, borrowed, high), cnot(borrowed, high)
     # With the borrowed qubit as its lowest bit, an increment and a NOT add that qubit to the high half.

@@ -77,7 +77,9 @@ def eliminate(matrix: Array) -> list[TwoLevelStep]:
         nonlocal cnots
         cnots += (2 * (levels[0] ^ levels[1]).bit_count() - 1) * min(size, 13 * qubits**2)
         if cnots > MAX_CNOTS:
-            raise InputError(f"The two-level method would need over {MAX_CNOTS:,} CNOTs for this matrix. Use method 'auto'.")
+            raise InputError(
+                f"The two-level method would need over {MAX_CNOTS:,} CNOTs for this matrix. Use method 'auto'."
+            )
         rest[list(levels)] = gate @ rest[list(levels)]
         steps.append(TwoLevelStep(qubits, levels, frozen(gate)))
 

@@ -35,12 +35,16 @@ def unitary_eigen(matrices: Array) -> tuple[Array, Array]:
     if len(mixed := np.flatnonzero(_off_diagonal(reduced) > _CLEAN)):
         values = np.diagonal(reduced[mixed], axis1=1, axis2=2)
         gaps = values[:, None, :] - values[:, :, None]
-        step = np.divide(reduced[mixed], gaps, out=np.zeros_like(gaps), where=np.abs(gaps) * 1e-8 > np.abs(reduced[mixed]))
+        step = np.divide(
+            reduced[mixed], gaps, out=np.zeros_like(gaps), where=np.abs(gaps) * 1e-8 > np.abs(reduced[mixed])
+        )
         vectors[mixed] += vectors[mixed] @ ((step - dagger(step)) / 2)
         reduced[mixed] = dagger(vectors[mixed]) @ matrices[mixed] @ vectors[mixed]
     values = np.diagonal(reduced, axis1=1, axis2=2)
     phases = np.angle(values)
-    for index in np.flatnonzero(~(np.maximum(_off_diagonal(reduced), np.abs(np.abs(values) - 1).max(axis=1)) <= _ACCEPTED / 4)):
+    for index in np.flatnonzero(
+        ~(np.maximum(_off_diagonal(reduced), np.abs(np.abs(values) - 1).max(axis=1)) <= _ACCEPTED / 4)
+    ):
         from scipy.linalg import schur
 
         triangle, vectors[index] = schur(matrices[index], output="complex")
@@ -75,7 +79,11 @@ def _polar_blocks(matrices: Array) -> tuple[Array, Array, Array]:
         from scipy.linalg import cossin
 
         (left, _), angles, (right0, right1) = cossin(matrices[index], half, half, separate=True)
-        mixer[index], first[index], second[index] = (left * np.exp(1j * angles)) @ dagger(left), left @ right0, -left @ right1
+        mixer[index], first[index], second[index] = (
+            (left * np.exp(1j * angles)) @ dagger(left),
+            left @ right0,
+            -left @ right1,
+        )
         _require(_polar_residual(top[index], mixer[index], first[index], second[index]))
     return mixer, first, second
 
@@ -90,6 +98,10 @@ def cosine_sine(matrices: Array) -> tuple[Array, Array, Array]:
     right0, right1 = dagger(left0) @ first, dagger(left0) @ second
     cosine, sine = np.cos(angles)[:, None, :], np.sin(angles)[:, None, :]
     left1 = matrices[:, half:, half:] @ dagger(right1) * cosine - matrices[:, half:, :half] @ dagger(right0) * sine
+    # A node that is block-diagonal already passes its blocks on, and adds no arbitrary basis to them.
+    plain = largest_entry(matrices[:, :half, half:]) < _CLEAN
+    left0[plain] = left1[plain] = np.eye(half)
+    angles[plain], right0[plain], right1[plain] = 0.0, matrices[plain, :half, :half], matrices[plain, half:, half:]
     return reunitarised(np.stack([left0, left1], axis=1)), angles, reunitarised(np.stack([right0, right1], axis=1))
 
 

@@ -44,7 +44,9 @@ def cartan(matrices: Array) -> Cartan:
     coordinates = wrap(phases @ _SIGNS.T / 4, np.pi / 2)
     order = np.argsort(-np.abs(coordinates), axis=1, kind="stable")
     coordinates = np.take_along_axis(coordinates, order, axis=1)
-    coordinates[:, 0] += np.where(coordinates[:, 0] < -np.pi / 8, np.pi / 2, 0.0) * (coordinates[:, 0] < 1e-9 - np.pi / 4)
+    coordinates[:, 0] += np.where(coordinates[:, 0] < -np.pi / 8, np.pi / 2, 0.0) * (
+        coordinates[:, 0] < 1e-9 - np.pi / 4
+    )
     vectors[:, :, 1:] = np.take_along_axis(vectors[:, :, 1:], order[:, None, :], axis=2)
     vectors[:, :, 0] *= np.sign(np.linalg.det(vectors))[:, None]
     before = _MAGIC @ vectors.swapaxes(1, 2) @ dagger(_MAGIC)

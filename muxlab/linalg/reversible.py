@@ -21,7 +21,9 @@ def linear_columns(images: Array) -> list[int] | None:
 def linear_cnots(columns: list[int]) -> list[Cnot]:
     """A short CNOT circuit, from the best of several eliminations of the matrix, its transpose and their inverses."""
     size = len(columns)
-    matrix = np.array([[column >> row & 1 for column in columns] for row in range(size)], dtype=np.int64).reshape(size, size)
+    matrix = np.array([[column >> row & 1 for column in columns] for row in range(size)], dtype=np.int64).reshape(
+        size, size
+    )
     inverse = np.eye(size, dtype=np.int64)
     for control, target in _eliminated(matrix):
         inverse[target] ^= inverse[control]

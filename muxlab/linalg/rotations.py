@@ -75,5 +75,8 @@ def axis_and_angle(matrices: Array) -> tuple[Array, Array, Array]:
 
 def frame_of(axis: Array) -> Array:
     """A W with W·Z·W† = axis·σ."""
-    polar, azimuth = np.arctan2(np.hypot(axis[..., 0], axis[..., 1]), axis[..., 2]), np.arctan2(axis[..., 1], axis[..., 0])
+    polar, azimuth = (
+        np.arctan2(np.hypot(axis[..., 0], axis[..., 1]), axis[..., 2]),
+        np.arctan2(axis[..., 1], axis[..., 0]),
+    )
     return multiply_2x2(rotation("z", azimuth), rotation("y", polar))

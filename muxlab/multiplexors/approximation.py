@@ -78,7 +78,7 @@ def approximate(
     [14, 64, 22]
     """
     budget = Budget(max_error=max_error, max_cnots=max_cnots)
-    return approximate_within(mux, budget, method, fit, Watch(progress, time_limit, cancel))
+    return budget.confirmed(approximate_within(mux, budget, method, fit, Watch(progress, time_limit, cancel)))
 
 
 def approximate_within(mux: Any, budget: Budget, method: str, fit: str, watch: Watch) -> Result:

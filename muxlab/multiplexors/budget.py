@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from muxlab.errors import InputError, check_amount, check_integer
+from muxlab.errors import InputError, check_amount, check_integer, notify
 from muxlab.linalg.norms import NOISE
 from muxlab.multiplexors.result import Result
 
@@ -38,3 +38,9 @@ class Budget:
         if self.max_cnots is not None:
             return result.circuit.cnot_count <= self.max_cnots
         return result.infidelity <= self.max_infidelity if self.max_infidelity else result.error <= self.error_limit
+
+    def confirmed(self, result: Result) -> Result:
+        """The result, with a notice in the one case where it is over budget: a limit finer than rounding."""
+        if (self.max_error or self.max_infidelity) and not self.allows(result):
+            notify(f"The budget is finer than floating point. The circuit is exact up to rounding, {result.error:.1e}.")
+        return result

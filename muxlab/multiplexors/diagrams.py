@@ -79,7 +79,9 @@ def draw_walk(
     idle = [bit + 1 for bit in range(num_controls) if not used >> bit & 1]
     right = max(x + 8, 84)
     description = f"Circuit of {len(terms)} rotations and the CNOTs between them"
-    return _with_label_room([drawing.wires(num_controls + 1, right, idle), *parts], right + 4, num_controls, description)
+    return _with_label_room(
+        [drawing.wires(num_controls + 1, right, idle), *parts], right + 4, num_controls, description
+    )
 
 
 def _surviving_cnots(steps: Array, kept: Array) -> Array:

@@ -93,7 +93,9 @@ def u2_result(mux: U2Multiplexor, circuit: Circuit, method: str, **details: Any)
     error = operator_error(branches, mux.matrices)
     distances = (error, infidelity(branches, mux.matrices))
     approximant = U2Multiplexor(branches)
-    return Result(circuit, method, distances, approximant=approximant, linearized_error=angle_for_error(error), **details)
+    return Result(
+        circuit, method, distances, approximant=approximant, linearized_error=angle_for_error(error), **details
+    )
 
 
 class U2Synthesis(Synthesis):

@@ -90,7 +90,9 @@ class Synthesis(ABC):
         options = [best, *self.rivals(best, budget)]
         best = min(options, key=cnots_of if budget.max_cnots is None else self.figure)
         watch.report(1.0)
-        return replace(best, method="auto", stopped_early=stopped, deficit=None, permutation=None, dropped_controls=None)
+        return replace(
+            best, method="auto", stopped_early=stopped, deficit=None, permutation=None, dropped_controls=None
+        )
 
     def _within_cnots(self, cnots: int, watch: Watch, effort: float) -> Result:
         exact = self.exact(cnots)

@@ -4,7 +4,6 @@ from bisect import bisect_right
 
 import numpy as np
 
-from muxlab.linalg.arrays import Array
 from muxlab.linalg.gray import gray_rank
 from muxlab.linalg.norms import phase_error
 from muxlab.linalg.walsh import signs

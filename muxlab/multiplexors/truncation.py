@@ -7,7 +7,15 @@ from muxlab.errors import check_choice, check_integer
 from muxlab.linalg.arrays import Array, bits_for
 from muxlab.linalg.gray import Permutation, grayish_code, set_bits
 from muxlab.linalg.norms import angle_for_error, phase_error
-from muxlab.linalg.subsets import FITS, MAX_EXHAUSTIVE_BITS, best_of_size, best_subset, bounded_search, errors_by_subset, fit_groups
+from muxlab.linalg.subsets import (
+    FITS,
+    MAX_EXHAUSTIVE_BITS,
+    best_of_size,
+    best_subset,
+    bounded_search,
+    errors_by_subset,
+    fit_groups,
+)
 from muxlab.linalg.walsh import walsh_angles
 from muxlab.multiplexors.budget import Budget
 from muxlab.multiplexors.multiplexor import Multiplexor

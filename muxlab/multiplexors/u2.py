@@ -104,7 +104,10 @@ def gates_up_to_diagonal(matrices: Array, target: int, controls: Sequence[int]) 
     index = np.arange(1, len(steps))
     sources = np.array([controls[bit] for bit in used], dtype=np.int8)[popcount((index & -index) - 1)]
     cnots = Gates.of(Kind.CX, target, np.append(sources, NO_CONTROL))
-    woven = (np.column_stack([r.reshape(-1, 3), c]).reshape(-1) for r, c in zip(rotations.columns, cnots.columns, strict=True))
+    woven = (
+        np.column_stack([r.reshape(-1, 3), c]).reshape(-1)
+        for r, c in zip(rotations.columns, cnots.columns, strict=True)
+    )
     shape = [2 if bit in used else 1 for bit in reversed(range(len(controls)))]
     diagonal = np.broadcast_to(diagonal.reshape(*shape, 2), (2,) * (len(controls) + 1)).reshape(-1)
     return without_idle_rotations(Gates(*woven)[:-1]), phase, diagonal

@@ -46,7 +46,11 @@ def read_bracketed(text: str, start: re.Match[str], decimal: str | None) -> list
         last = text.rfind(")") - (1 if start["call"] else 0)
         inner = text[first + 1 : max(text.rfind(")", 0, last + 1), first)]
         rows = re.fullmatch(r"\s*\((.*,.*)\)\s*,?\s*", inner, re.DOTALL)
-        inner = "[" + re.sub(r"\)\s*,\s*\(", "],[", rows[1]) + "]" if rows and inner.count("(") > 1 and not re.search(r"[\dj]\)\s*,\s*[^(\s]|\([^,()]*\)", inner) else inner
+        inner = (
+            "[" + re.sub(r"\)\s*,\s*\(", "],[", rows[1]) + "]"
+            if rows and inner.count("(") > 1 and not re.search(r"[\dj]\)\s*,\s*[^(\s]|\([^,()]*\)", inner)
+            else inner
+        )
         text, first = f"{text[:first]}[{inner}]", first
     stack: list[tuple[str, list[Any]]] = []
     position, functions, line = first, 0, text.count("\n", 0, first) + 1
@@ -105,7 +109,13 @@ def _innermost(content: str, line: int, decimal: str | None, outermost: bool) ->
     for offset, text in enumerate(content.split("\n")):
         for part in text.split(";"):
             cells = split_on_commas(part.strip().removesuffix(",")) if "," in part else split_on_spaces(part)
-            if len(cells) > 1 and "," not in part and "," in content and ";" not in content and number_in(part) is not None:
+            if (
+                len(cells) > 1
+                and "," not in part
+                and "," in content
+                and ";" not in content
+                and number_in(part) is not None
+            ):
                 cells = split_on_commas(part)
             rows += [[number_at(cell.strip("'\""), line + offset) for cell in cells]] if cells else []
     if not rows:

@@ -90,9 +90,13 @@ def _expression_in(cell: str) -> complex | None:
 
 def is_word(cell: str) -> bool:
     """Whether a cell could be a title or a name, and is not a mistyped or missing number."""
-    if _MISSING.fullmatch(cell) or re.match(r"[(\[\s]*[-+.]*[0-9]+(?![0-9]*[- ][A-Za-z]{3})|[-+(]*(pi|π|sqrt)[^a-z ]", cell):
+    if _MISSING.fullmatch(cell) or re.match(
+        r"[(\[\s]*[-+.]*[0-9]+(?![0-9]*[- ][A-Za-z]{3})|[-+(]*(pi|π|sqrt)[^a-z ]", cell
+    ):
         return False
-    return any(character.isalpha() for character in cell) and not re.fullmatch(r"[Oolx]?[.,]?[0-9.]*[0-9][.][0-9]+|[Ol][.,][0-9]+", cell)
+    return any(character.isalpha() for character in cell) and not re.fullmatch(
+        r"[Oolx]?[.,]?[0-9.]*[0-9][.][0-9]+|[Ol][.,][0-9]+", cell
+    )
 
 
 def number_at(cell: str, line: int) -> complex:

@@ -27,7 +27,13 @@ def read_rows(text: str, options: ReadOptions, kind: str) -> list[Row]:
     if not lines:
         raise InputError("The input holds no numbers. Give at least one.")
     scale = next((match[1] for _, line in lines[:3] if (match := _SCALE.fullmatch(line))), None)
-    lines = _joined_blocks([(n, line[m.end() :] if (m := _PREFIX.match(line)) else line) for n, line in lines if not (scale and _SCALE.fullmatch(line))])
+    lines = _joined_blocks(
+        [
+            (n, line[m.end() :] if (m := _PREFIX.match(line)) else line)
+            for n, line in lines
+            if not (scale and _SCALE.fullmatch(line))
+        ]
+    )
     if kind == "matrix" and len(lines) == 1:
         lines = [(lines[0][0], part) for part in lines[0][1].split(";") if part.strip()]
     delimiter = _delimiter(lines, options, kind)
@@ -50,10 +56,16 @@ def _without_notes(lines: list[Line]) -> list[Line]:
     for number, line in lines:
         if comment := re.match(r"\s*(?:#(?![A-Z]+[/!?])|%|//)+", line):
             words = line[comment.end() :]
-            header = [(number, words)] if re.fullmatch(r"[\s,;]*+(?:[^\W\d][\w/()\[\]°]*+[\s,;(\[°)\]]*+)+", words) else []
+            header = (
+                [(number, words)] if re.fullmatch(r"[\s,;]*+(?:[^\W\d][\w/()\[\]°]*+[\s,;(\[°)\]]*+)+", words) else []
+            )
         elif kept or line.strip():
             kept.append((number, re.sub(r"\s[#%] .*", "", line) if "#" in line or "%" in line else line))
-            if len(kept) == 1 and header and all(number_in(word) is None for word in re.split(r"[\s,;]+", header[0][1].strip())[-1:]):
+            if (
+                len(kept) == 1
+                and header
+                and all(number_in(word) is None for word in re.split(r"[\s,;]+", header[0][1].strip())[-1:])
+            ):
                 kept = header + kept
     return kept
 
@@ -75,11 +87,17 @@ def _joined_blocks(lines: list[Line]) -> list[Line]:
 
 def _delimiter(lines: list[Line], options: ReadOptions, kind: str) -> str:
     """One of tab, semicolon, bar, comma and space. Titles do not count."""
-    body = [line.strip().rstrip(";") for _, line in lines[-2000:] if not re.match(r'\W*[^\W\d]{3,}[^\d]*$', line)]
-    body = [re.sub(r'"[^"]*"', "0", line[:20_000]) for line in body[len(body) > 2 and _is_title(body[0]) :]] or [lines[-1][1]]
+    body = [line.strip().rstrip(";") for _, line in lines[-2000:] if not re.match(r"\W*[^\W\d]{3,}[^\d]*$", line)]
+    body = [re.sub(r'"[^"]*"', "0", line[:20_000]) for line in body[len(body) > 2 and _is_title(body[0]) :]] or [
+        lines[-1][1]
+    ]
     for delimiter in ";\t|":
         marked = [line for line in body if delimiter in (line.strip("|") if delimiter == "|" else line)]
-        if 2 * len(marked) >= len(body) and not (delimiter == "\t" and ",\t" in marked[-1]) and not re.search(r"\|[01]+[>⟩]", marked[-1] if delimiter == "|" else ""):
+        if (
+            2 * len(marked) >= len(body)
+            and not (delimiter == "\t" and ",\t" in marked[-1])
+            and not re.search(r"\|[01]+[>⟩]", marked[-1] if delimiter == "|" else "")
+        ):
             return delimiter
     bare = [re.sub(r"\([^()]*\)", "0", line) for line in body if not _is_title(line)] or body
     if options.decimal == "," and not any(", " in line or '"' in line for _, line in lines[-3:]):
@@ -142,13 +160,21 @@ def _split(line: str, delimiter: str, number: int) -> list[str]:
 
 def _with_decimal_points(rows: list[Row], decimal: str | None, delimiter: str) -> list[Row]:
     """Rewrite decimal commas, and digits in groups."""
-    suspects = [(row, cell) for row in rows for cell in row.cells if ("," in cell or " " in cell or "'" in cell or (decimal == "," and "." in cell)) and re.match(r"[-+]?,?\d", cell)]
+    suspects = [
+        (row, cell)
+        for row in rows
+        for cell in row.cells
+        if ("," in cell or " " in cell or "'" in cell or (decimal == "," and "." in cell))
+        and re.match(r"[-+]?,?\d", cell)
+    ]
     if not suspects:
         return rows
     commas = [(row, cell) for row, cell in suspects if "," in cell]
     if decimal is None and commas:
         grouped = [_GROUPED.fullmatch(cell) for _, cell in commas]
-        points = any(re.fullmatch(r"[-+]?\d*\.\d+", cell) and not _GROUPED.fullmatch(cell) for row in rows for cell in row.cells)
+        points = any(
+            re.fullmatch(r"[-+]?\d*\.\d+", cell) and not _GROUPED.fullmatch(cell) for row in rows for cell in row.cells
+        )
         if all(match and match[1] == "," for match in grouped) and (delimiter != ";" or points):
             if not (points or any(match and (match[2] or match[0].count(",") > 1) for match in grouped)):
                 row, cell = commas[0]

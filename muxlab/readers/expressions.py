@@ -23,8 +23,8 @@ _CONSTANTS: dict[str, Any] = {
 }
 _UNITS = {**dict.fromkeys(("°", "deg", "degree", "degrees"), _DEGREE), **dict.fromkeys(("rad", "radians"), 1.0)}
 _FUNCTIONS: dict[str, Callable[..., Any]] = {
-    **{name: getattr(np, name) for name in "sin cos tan sinh cosh tanh exp abs sign floor ceil arctan".split()},
-    **{name: getattr(np.emath, name) for name in "sqrt log log2 log10 arcsin arccos".split()},
+    **{name: getattr(np, name) for name in ["sin", "cos", "tan", "sinh", "cosh", "tanh", "exp", "abs", "sign", "floor", "ceil", "arctan"]},
+    **{name: getattr(np.emath, name) for name in ["sqrt", "log", "log2", "log10", "arcsin", "arccos"]},
     **dict.fromkeys(("float", "float32", "float64", "int64", "complex64", "complex128"), lambda value: value),
     "asin": np.emath.arcsin,
     "acos": np.emath.arccos,

@@ -23,7 +23,9 @@ def main(limit: int, wanted: str) -> None:
         loaded = scipy.io.loadmat(file, variable_names=[name])[name]
         values = loaded.toarray() if scipy.sparse.issparse(loaded) else loaded
     archive = io.BytesIO()
-    np.savez(archive, names=np.array(list(sizes), dtype=str), sizes=np.array(list(sizes.values()), float), values=values)
+    np.savez(
+        archive, names=np.array(list(sizes), dtype=str), sizes=np.array(list(sizes.values()), float), values=values
+    )
     sys.stdout.buffer.write(archive.getvalue())
 
 

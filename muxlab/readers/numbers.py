@@ -99,10 +99,14 @@ def matrix_in_source(source: Source, options: ReadOptions) -> Reading:
 def branches_in(source: Source, options: ReadOptions) -> Reading:
     """The 2×2 matrices of a U(2) multiplexor: stacked, or one to a row."""
     content, where = _content(source, options, "matrix")
-    values = matrix_in(table_of(content), options, False) if isinstance(content, list) else _unpaired(content, options, 3)
+    values = (
+        matrix_in(table_of(content), options, False) if isinstance(content, list) else _unpaired(content, options, 3)
+    )
     if values.size == 0 or values.size % 4 or values.ndim == 0 or values.shape[-1] not in (2, 4):
         shape = "×".join(map(str, values.shape))
-        raise InputError(f"Give each branch's 2×2 matrix as two rows, or as one row of four. These are {shape} numbers.")
+        raise InputError(
+            f"Give each branch's 2×2 matrix as two rows, or as one row of four. These are {shape} numbers."
+        )
     return Reading(values.reshape(-1, 2, 2), _described(f"{values.size // 4:,} matrices", where))
 
 
@@ -143,13 +147,22 @@ def _content(source: Source, options: ReadOptions, kind: str) -> tuple[Array | l
     """An array, or the rows of a table, with where they were found."""
     if isinstance(source.content, bytes) and (binary := read_binary(source.content, options.name)) is not None:
         content, where = binary
-        return ([row for row in content if row.line > options.skip_rows] if isinstance(content, list) else content), where
+        return (
+            [row for row in content if row.line > options.skip_rows] if isinstance(content, list) else content
+        ), where
     text = text_of(source, options.encoding)
     if options.skip_rows:
-        text = "\n" * min(options.skip_rows, len(text)) + "".join(text.split("\n", options.skip_rows)[options.skip_rows :])
+        text = "\n" * min(options.skip_rows, len(text)) + "".join(
+            text.split("\n", options.skip_rows)[options.skip_rows :]
+        )
     if entries := _MY_MOO.findall(text[:20_000_000]):
         return [Row(0, ["index", "phi"]), *(Row(0, list(entry)) for entry in entries)], "from my_moo's list"
-    if text.lstrip()[:1] in ("[", "{") and options.decimal != "," and (value := parse_json(text)) is not None and "°" not in text:
+    if (
+        text.lstrip()[:1] in ("[", "{")
+        and options.decimal != ","
+        and (value := parse_json(text)) is not None
+        and "°" not in text
+    ):
         content, where = json_content(value, options.name)
         is_table = isinstance(content, list) and content and isinstance(content[0], Row)
         return (content if is_table else _array(content)), where if isinstance(value, dict) else ""
@@ -166,7 +179,10 @@ def _content(source: Source, options: ReadOptions, kind: str) -> tuple[Array | l
 def _marked_angles(text: str, start: re.Match[str]) -> list[Row]:
     """A list with units in it goes through the table reader, which checks that they agree."""
     inner = re.sub(r"[\s;]+", " ", text[start.end() :].rstrip(" \n;)]}").replace('"', ""))
-    return [Row(0, [text[: start.start("bracket")].strip(" =:\n") or "angles"]), *read_rows(inner + " ", ReadOptions(decimal="."), "angles")]
+    return [
+        Row(0, [text[: start.start("bracket")].strip(" =:\n") or "angles"]),
+        *read_rows(inner + " ", ReadOptions(decimal="."), "angles"),
+    ]
 
 
 def _array(nested: Any) -> Array:

@@ -32,7 +32,9 @@ def _reading(what: str) -> Iterator[None]:
     except InputError:
         raise
     except Exception as error:
-        raise InputError(f"The {what} file is damaged or cut short ({quote(str(error), 80)}). Save it again.") from error
+        raise InputError(
+            f"The {what} file is damaged or cut short ({quote(str(error), 80)}). Save it again."
+        ) from error
 
 
 def choose(names: Collection[str], wanted: str | None, what: str) -> str:
@@ -71,7 +73,9 @@ def read_binary(content: bytes, name: str | None) -> tuple[Array | list[Row], st
 def _read_npy(file: IO[bytes]) -> Array:
     formats = np.lib.format
     with _reading(".npy"), warnings.catch_warnings(action="ignore"):
-        read_header = formats.read_array_header_1_0 if formats.read_magic(file) == (1, 0) else formats.read_array_header_2_0
+        read_header = (
+            formats.read_array_header_1_0 if formats.read_magic(file) == (1, 0) else formats.read_array_header_2_0
+        )
         shape, fortran_order, dtype = read_header(file)
         if dtype.kind not in "biufc":
             cause = "Python objects, which muxlab never unpickles" if dtype.hasobject else "text or records"
@@ -101,9 +105,17 @@ def _read_xlsx(content: bytes, name: str | None) -> tuple[list[Row], str]:
     import openpyxl
 
     with _reading(".xlsx"), warnings.catch_warnings(action="ignore"):
-        book, formulas = (openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=d) for d in (True, False))
-        sheets = {sheet.title: _sheet_rows(sheet, formulas[sheet.title]) for sheet in book.worksheets if name in (None, sheet.title)}
-    filled = [title for title, rows in sheets.items() if any(re.match(r"[-(]?\d", c) for row in rows for c in row.cells)]
+        book, formulas = (
+            openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=d) for d in (True, False)
+        )
+        sheets = {
+            sheet.title: _sheet_rows(sheet, formulas[sheet.title])
+            for sheet in book.worksheets
+            if name in (None, sheet.title)
+        }
+    filled = [
+        title for title, rows in sheets.items() if any(re.match(r"[-(]?\d", c) for row in rows for c in row.cells)
+    ]
     name = choose(book.sheetnames if name else filled or [title for title in sheets if sheets[title]], name, "sheet")
     rows = sheets.get(name, [])
     margin = min((next(place for place, cell in enumerate(row.cells) if cell) for row in rows), default=0)
@@ -119,14 +131,23 @@ def _sheet_rows(sheet: Any, formulas: Any) -> list[Row]:
         check_limit(count, _MAX_SHEET_CELLS, "cells")
         # A formula that no spreadsheet program has calculated yet is read as arithmetic.
         pairs = zip(values, sources, strict=True)
-        cells = [str(source or "").lstrip("=").replace("PI()", "pi") if value is None else str(value) for value, source in pairs]
+        cells = [
+            str(source or "").lstrip("=").replace("PI()", "pi") if value is None else str(value)
+            for value, source in pairs
+        ]
         rows += [Row(line, [cell.strip().replace("−", "-") for cell in cells])] if any(map(str.strip, cells)) else []
     return rows
 
 
 def parse_json(text: str) -> Any:
     """The value of a JSON text, or None if it is not JSON."""
-    check_limit(len(max(re.findall(r"(?:[\[{]\s*+)++", text[:100_000]), key=len, default="").replace(" ", "").replace("\n", "")), 2 * MAX_NESTING, "levels of brackets")
+    check_limit(
+        len(
+            max(re.findall(r"(?:[\[{]\s*+)++", text[:100_000]), key=len, default="").replace(" ", "").replace("\n", "")
+        ),
+        2 * MAX_NESTING,
+        "levels of brackets",
+    )
     try:
         return json.loads(text)
     except (ValueError, RecursionError):
@@ -141,7 +162,9 @@ def json_content(value: Any, name: str | None) -> tuple[Any, str]:
             break
         if value and all(re.fullmatch(r"\|?[0-9]+>?", key) for key in value):
             return [Row(0, ["index", "value"]), *(Row(0, [key, str(item)]) for key, item in value.items())], where
-        keys = [key for key, item in value.items() if isinstance(item, list | dict) and re.search(r"\d", str(item)[:999])]
+        keys = [
+            key for key, item in value.items() if isinstance(item, list | dict) and re.search(r"\d", str(item)[:999])
+        ]
         units = [str(item) for key, item in value.items() if key.lower() in ("unit", "units")]
         key = choose(keys, name if name in keys or len(keys) > 1 else None, "key")
         value, where = value[key], " ".join([f"from the key {quote(key)}", *(f"({unit[:20]})" for unit in units)])
@@ -152,7 +175,14 @@ def json_content(value: Any, name: str | None) -> tuple[Any, str]:
 
 
 def _complex_keys(value: dict[str, Any]) -> tuple[str, str] | None:
-    return next((keys for keys in (("re", "im"), ("real", "imag")) if set(keys) <= set(value) and len(value) < 4 and not {"index", "state"} & set(value)), None)
+    return next(
+        (
+            keys
+            for keys in (("re", "im"), ("real", "imag"))
+            if set(keys) <= set(value) and len(value) < 4 and not {"index", "state"} & set(value)
+        ),
+        None,
+    )
 
 
 def _json_numbers(value: Any, depth: int) -> Any:

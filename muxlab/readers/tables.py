@@ -63,7 +63,9 @@ def table_of(rows: list[Row]) -> Table:
         short = table.width - len(heading.cells)
         if short == 0 or (short == 1 and table.width > 1 and _counts_up(table.cells(0))):
             names = [""] * short + heading.cells
-            table.header = [f"{a} {b}".strip() for a, b in zip(names, table.header, strict=True)] if table.header else names
+            table.header = (
+                [f"{a} {b}".strip() for a, b in zip(names, table.header, strict=True)] if table.header else names
+            )
             if not all(re.fullmatch(r"|[(\[].*|°|deg\w*|rad\w*|-", name) for name in names):
                 break
     return table
@@ -83,10 +85,15 @@ def _is_heading(row: Row, last: Row) -> bool:
     if not words:
         return False
     if not numbers:
-        return len(words) == sum(number_in(cell) is None and any(c.isalnum() for c in cell) for cell in cells[:4096]) or len(words) > 1
+        return (
+            len(words) == sum(number_in(cell) is None and any(c.isalnum() for c in cell) for cell in cells[:4096])
+            or len(words) > 1
+        )
     if number_in(cells[0]) is not None and not cells[0].isalpha():
         return row is not last and len(cells) != len(last.cells) and len(words) > len(numbers)
-    return row is not last and any(place >= len(last.cells) or number_in(last.cells[place]) is not None for place in words)
+    return row is not last and any(
+        place >= len(last.cells) or number_in(last.cells[place]) is not None for place in words
+    )
 
 
 def _counts_up(cells: list[str]) -> bool:
@@ -103,7 +110,9 @@ def _positions(table: Table, column: int) -> Array | None:
     bits = [match[1] for cell in cells if (match := _BITS.fullmatch(cell))]
     if len(bits) == len(cells) == len(set(bits)) > 1:
         places = np.array([int(digits, 2) for digits in bits])
-        if len(set(map(len, bits))) == 1 and (named or "|" in cells[0] or any(d[0] == "0" and len(d) > 1 for d in bits)):
+        if len(set(map(len, bits))) == 1 and (
+            named or "|" in cells[0] or any(d[0] == "0" and len(d) > 1 for d in bits)
+        ):
             return np.append(places, (1 << len(bits[0])) - 1)
         if np.array_equal(places, np.arange(len(cells))):
             return places
@@ -117,29 +126,61 @@ def _positions(table: Table, column: int) -> Array | None:
 def vector_in(table: Table, options: ReadOptions, kind: str) -> tuple[Array, str]:
     """The angles or amplitudes, and where they were found."""
     rows = table.rows
-    if len(rows) == 2 and len(rows[0].cells) > 2 and _counts_up(rows[0].cells[-len(rows[1].cells) :]) and options.column is None:
+    if (
+        len(rows) == 2
+        and len(rows[0].cells) > 2
+        and _counts_up(rows[0].cells[-len(rows[1].cells) :])
+        and options.column is None
+    ):
         rows = rows[1:]
     lengths = [len(row.cells) for row in rows]
     wrapped = not table.header and len(set(lengths[:-1])) == 1 and lengths[0] > max(lengths[-1], 2)
-    one_row = len(rows) == 1 and options.column is None and not (table.header and _INDEX_NAME.fullmatch(table.header[0]))
+    one_row = (
+        len(rows) == 1 and options.column is None and not (table.header and _INDEX_NAME.fullmatch(table.header[0]))
+    )
     if options.column == "all" or one_row or (wrapped and options.column is None):
         cells = [(cell, row.line) for row in rows for cell in row.cells]
-        label = cells.pop(0)[0] if len(cells) > 1 and number_in(cells[0][0]) is None and is_word(cells[0][0]) and (is_power_of_two(len(cells) - 1) or cells[0][0].endswith(":")) else ""
+        label = (
+            cells.pop(0)[0]
+            if len(cells) > 1
+            and number_in(cells[0][0]) is None
+            and is_word(cells[0][0])
+            and (is_power_of_two(len(cells) - 1) or cells[0][0].endswith(":"))
+            else ""
+        )
         values = np.array([number_at(*cell) for cell in cells])
         values = from_pairs(values) if options.pairs else values
-        return _in_radians(values, [cell for cell, _ in cells], f"{label} {table.title}", options, kind, "in reading order")
+        return _in_radians(
+            values, [cell for cell, _ in cells], f"{label} {table.title}", options, kind, "in reading order"
+        )
     columns = table.numeric_columns()
     places = _positions(table, 0) if table.width > 1 and (not options.pairs or table.width > 2) else None
     if places is not None:
-        columns = [column for column in columns if column > 0 and not (column == 1 and len(columns) > 2 and _positions(table, 1) is not None and _BITS.fullmatch(table.cells(1)[-1]))]
+        columns = [
+            column
+            for column in columns
+            if column > 0
+            and not (
+                column == 1
+                and len(columns) > 2
+                and _positions(table, 1) is not None
+                and _BITS.fullmatch(table.cells(1)[-1])
+            )
+        ]
     chosen = _chosen_columns(table, columns, options, kind)
     _check_lone_zero(table, options)
     values = table.numbers(chosen[0]) + (1j * table.numbers(chosen[1]) if len(chosen) == 2 else 0)
-    where = f"from column{'s' * (len(chosen) - 1)} {' and '.join(map(table.name, chosen))}" if table.width > 1 or table.header else ""
+    where = (
+        f"from column{'s' * (len(chosen) - 1)} {' and '.join(map(table.name, chosen))}"
+        if table.width > 1 or table.header
+        else ""
+    )
     heading = table.header[chosen[0]] if table.header else ""
     others = " ".join(table.header) if len(columns) > 1 else ""
     marked = _DEGREES.search(heading) or _RADIANS.search(heading) or _DEGREES.search(others)
-    values, where = _in_radians(values, table.cells(chosen[0]), heading if marked else table.title, options, kind, where)
+    values, where = _in_radians(
+        values, table.cells(chosen[0]), heading if marked else table.title, options, kind, where
+    )
     return (values, where) if places is None else (_placed(values, places, kind), where)
 
 
@@ -167,11 +208,15 @@ def _placed(values: Array, places: Array, kind: str) -> Array:
 def _chosen_columns(table: Table, columns: list[int], options: ReadOptions, kind: str) -> list[int]:
     if options.column is not None:
         wanted = str(options.column).strip().casefold()
-        named = [c for c, name in enumerate(table.header) if name.casefold() == wanted and isinstance(options.column, str)]
+        named = [
+            c for c, name in enumerate(table.header) if name.casefold() == wanted and isinstance(options.column, str)
+        ]
         found = named or [c for c in range(table.width) if str(c + 1) == wanted]
         if len(found) != 1 or (options.pairs and found[0] + 1 >= table.width):
             listed = ", ".join(map(table.name, range(min(table.width, 12))))
-            raise InputError(f"There is no single column {quote(options.column)}. The columns, counted from 1, are {listed}.")
+            raise InputError(
+                f"There is no single column {quote(options.column)}. The columns, counted from 1, are {listed}."
+            )
         return [found[0], found[0] + 1] if options.pairs else found
     if not columns:
         return [table.width - 1]
@@ -185,14 +230,18 @@ def _chosen_columns(table: Table, columns: list[int], options: ReadOptions, kind
             if all(len(match) == 1 for match in matches):
                 return [match[0] for match in matches]
     example = table.header[columns[-1]] if table.header and table.header[columns[-1]] else columns[-1] + 1
-    pairs = f", {option_hint('pairs', True)} for real and imaginary parts" if kind == "state" and len(columns) == 2 else ""
+    pairs = (
+        f", {option_hint('pairs', True)} for real and imaginary parts" if kind == "state" and len(columns) == 2 else ""
+    )
     raise InputError(
         f"There are {len(columns)} columns of numbers: {', '.join(map(table.name, columns[:12]))}. Choose one with "
         f"{option_hint('column', example)}{pairs}, or {option_hint('column', 'all')} to read row after row."
     )
 
 
-def _in_radians(values: Array, cells: list[str], heading: str, options: ReadOptions, kind: str, where: str) -> tuple[Array, str]:
+def _in_radians(
+    values: Array, cells: list[str], heading: str, options: ReadOptions, kind: str, where: str
+) -> tuple[Array, str]:
     """Cells with a unit of their own are in radians already. The others take the option's, or the heading's."""
     if kind != "angles":
         return values, where
@@ -207,7 +256,9 @@ def _in_radians(values: Array, cells: list[str], heading: str, options: ReadOpti
     if unit is None and _DEGREES.search(heading):
         unit = "degrees" if not _RADIANS.search(heading) else _refuse_unit("The heading names both degrees and radians")
     if unit is None and in_degrees and np.any(values[bare]) and not _RADIANS.search(heading):
-        _refuse_unit(f"Some angles are marked as degrees, but {quote(cells[np.flatnonzero(bare & (values != 0))[0]])} is not")
+        _refuse_unit(
+            f"Some angles are marked as degrees, but {quote(cells[np.flatnonzero(bare & (values != 0))[0]])} is not"
+        )
     values = np.where(bare, values * np.pi / 180, values) if unit == "degrees" else values
     return values, f"{where} in {'degrees' if unit == 'degrees' or in_degrees else 'radians'}"
 
@@ -233,7 +284,11 @@ def matrix_in(table: Table, options: ReadOptions, square: bool = True) -> Array:
                 f"{len(table.rows[0].cells)}. Give rows of equal length."
             )
     rows, first = table.rows, 0
-    while first < table.width - 1 and all(number_in(cell) is None for cell in table.cells(first)) and (not square or table.width - first > len(rows)):
+    while (
+        first < table.width - 1
+        and all(number_in(cell) is None for cell in table.cells(first))
+        and (not square or table.width - first > len(rows))
+    ):
         first += 1
     width = table.width - first
     if len(rows) == width + 1 > 2 and _counts_up(rows[0].cells[first:]):
@@ -243,7 +298,9 @@ def matrix_in(table: Table, options: ReadOptions, square: bool = True) -> Array:
     check_limit(len(rows) * width, 2 * MAX_NUMBERS, "numbers")
     values = np.array([_row_values(row, first) for row in rows])
     names = table.header[first:]
-    marked = len(names) > 1 and all(map(_REAL_NAME.search, names[0::2])) and all(map(_IMAGINARY_NAME.search, names[1::2]))
+    marked = (
+        len(names) > 1 and all(map(_REAL_NAME.search, names[0::2])) and all(map(_IMAGINARY_NAME.search, names[1::2]))
+    )
     return from_pairs(values) if options.pairs or marked else values
 
 

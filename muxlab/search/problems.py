@@ -34,7 +34,9 @@ class Problem(ABC):
         self.target = np.concatenate(parts)
         stops = accumulate(map(len, parts))
         self.spans = [slice(stop - len(part), stop) for part, stop in zip(parts, stops, strict=True)]
-        cubes = (cubes_of(s.start, bits_for(s.stop - s.start), shape) for s, shape in zip(self.spans, shapes, strict=True))
+        cubes = (
+            cubes_of(s.start, bits_for(s.stop - s.start), shape) for s, shape in zip(self.spans, shapes, strict=True)
+        )
         self.layout = Layout([cube for part in cubes for cube in part])
 
     @cached_property

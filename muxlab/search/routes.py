@@ -131,7 +131,9 @@ def _growth(move: Move) -> int:
     return (move[3] != _NONE) + (move[4] != _NONE) - move[2]
 
 
-def _best(gains: Array, places: Array, removed: int, first: Array | None, second: Array | None, most: int) -> list[Move]:
+def _best(
+    gains: Array, places: Array, removed: int, first: Array | None, second: Array | None, most: int
+) -> list[Move]:
     top = np.argpartition(-gains, most)[:most] if 4 * most < len(gains) else np.arange(len(gains))
     top = top[np.argsort(-gains[top])[:most]]
     none = [_NONE] * len(top)
@@ -164,7 +166,9 @@ def trade_corners(layout: Layout, route: Array, prizes: Array, length: int) -> A
     edges = np.flatnonzero(joined)
     pairs = beside[edges] + beside[edges + 1]
     turn = pairs.argmax(axis=1)
-    grow = _best(pairs[np.arange(len(edges)), turn] / 2, edges + 1, 0, sideways[edges, turn], sideways[edges + 1, turn], most)
+    grow = _best(
+        pairs[np.arange(len(edges)), turn] / 2, edges + 1, 0, sideways[edges, turn], sideways[edges + 1, turn], most
+    )
     threes = np.flatnonzero(joined[:-2] & joined[1:-1] & joined[2:])
     threes = threes[np.bitwise_count(route[threes] ^ route[threes + 3]) == 1] + 1
     shrink = _best(-(held[threes] + held[threes + 1]) / 2, threes, 2, None, None, most)
@@ -211,7 +215,9 @@ def rewire(layout: Layout, route: Array, rng: np.random.Generator) -> Array:
     directions = layout.directions[layout.cube_of[route[starts]]]
     others = place_of[route[starts, None] ^ directions]
     following = np.append(route[1:], _NONE)
-    rows, columns = np.nonzero((others > starts[:, None] + 1) & (following[others] == following[starts, None] ^ directions))
+    rows, columns = np.nonzero(
+        (others > starts[:, None] + 1) & (following[others] == following[starts, None] ^ directions)
+    )
     route = route.copy()
     taken = np.zeros(len(route), dtype=bool)
     for low, high in zip(starts[rows].tolist(), others[rows, columns].tolist(), strict=True):

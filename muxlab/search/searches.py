@@ -136,3 +136,20 @@ def least_distance(start: Plan, cnots: int, watch: Watch, effort: float = 1.0) -
             best_route, best_theta, least = search.route, theta, distance
         search.trade(cnots)
     return search.finish(best_route, best_theta)
+
+
+def fewest_terms(problem: Problem, radius: float, watch: Watch) -> Plan:
+    """The same search where rotations cost and CNOTs are free: keep whichever terms hold the largest prizes."""
+    best = largest_terms(problem, radius)
+    fewest = np.count_nonzero(best)
+    search, ambition = _Search(problem, np.flatnonzero(best), watch, 1.0), _FIRST_AMBITION
+    for _ in search.rounds():
+        theta, distance = search.fit.run(search.route, radius, _STEPS_PER_ROUND)
+        if distance <= radius and len(search.route) < fewest:
+            best, fewest, search.failures = theta, len(search.route), 0
+        elif search.out_of_patience():
+            ambition /= 2
+        if fewest == 0:
+            break
+        search.route = np.argsort(-search.fit.prizes)[: fewest - max(1, int(fewest * ambition))]
+    return plan_for(problem, best)

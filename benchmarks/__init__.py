@@ -1,0 +1,1 @@
+"""Measurements of muxlab beside its peers. Run `python -m benchmarks --help`."""

@@ -1,0 +1,68 @@
+"""One z rotation as a word in Clifford gates and T."""
+
+from functools import lru_cache
+from importlib.util import find_spec
+from threading import Lock
+
+import numpy as np
+
+from muxlab.circuits.gates import KIND_BY_NAME
+from muxlab.errors import InputError, check_choice
+from muxlab.extras import require
+from muxlab.gatesets import solovay_kitaev
+from muxlab.gatesets.words import PHASE_WORDS, Approximation, inverse_word, measured, reduced
+from muxlab.linalg.rotations import rotation
+
+METHODS = ("auto", "ross-selinger", "solovay-kitaev")
+
+#: A word's matrix is known to about 1e-14 in floating point, so a finer error could not be checked.
+FINEST = 1e-13
+
+# Qiskit's solver keeps its working precision in a global.
+_GRIDSYNTH = Lock()
+
+
+def chosen_method(method: str) -> str:
+    if check_choice("method", method, METHODS) != "auto":
+        return method
+    return "ross-selinger" if find_spec("qiskit") else "solovay-kitaev"
+
+
+def nearest_eighth(angle: float) -> Approximation:
+    """The nearest multiple of π/4, which takes at most one T."""
+    eighths = round(angle / (np.pi / 4))
+    miss = angle - eighths * np.pi / 4
+    return Approximation(PHASE_WORDS[eighths % 8], -(eighths % 16) * np.pi / 8, float(2 * abs(np.sin(miss / 4))))
+
+
+@lru_cache(maxsize=4096)
+def round_rz(angle: float, error: float, method: str) -> Approximation:
+    """Rz(angle) to within `error`, measured. Opposite angles, and those π/2 apart, share one solution."""
+    if (simple := nearest_eighth(angle)).error <= error:
+        return simple
+    quarters = round(angle / (np.pi / 2))
+    rest = angle - quarters * np.pi / 2
+    if quarters or rest < 0:
+        word = round_rz(abs(rest), error, method).word
+        return measured(
+            reduced((inverse_word(word) if rest < 0 else word) + PHASE_WORDS[2 * quarters % 8]), rotation("z", angle)
+        )
+    if method == "ross-selinger":
+        options = (ross_selinger(angle, error * factor) for factor in (2.0, 1.0, 0.5, 0.1))
+    else:
+        options = solovay_kitaev.levels(rotation("z", angle))  # type: ignore[assignment]
+    found = next((option for option in options if option.error <= error), None)
+    if found is None:
+        raise InputError(
+            f"Method {method!r} cannot reach an error of {error:.1e} for a rotation. Give a larger max_error."
+        )
+    return found
+
+
+def ross_selinger(angle: float, epsilon: float) -> Approximation:
+    """Qiskit's `gridsynth_rz` at its own ε. The error returned is measured, since that ε is not the operator norm."""
+    gridsynth = require("qiskit.synthesis", "qiskit").gridsynth_rz
+    with _GRIDSYNTH:
+        circuit = gridsynth(float(angle), float(min(epsilon, 0.5)))
+    names = (instruction.operation.name for instruction in circuit.data)
+    return measured(reduced(KIND_BY_NAME[name] for name in names if name != "id"), rotation("z", angle))

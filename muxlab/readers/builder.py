@@ -1,0 +1,96 @@
+"""Collecting the gates of a circuit file, within the limits."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from muxlab.circuits.circuit import Circuit
+from muxlab.circuits.gates import NO_CONTROL, Gates, Kind, target_matrices
+from muxlab.errors import InputError
+from muxlab.gatesets.controlled import controlled_gates
+from muxlab.linalg.arrays import MAX_ANGLE, Array, wrap
+from muxlab.readers.limits import MAX_CIRCUIT_QUBITS, MAX_GATES, check_limit
+
+#: (qubit, the value on which it fires)
+Controls = Sequence[tuple[int, int]]
+
+
+class Builder:
+    def __init__(self) -> None:
+        self.num_qubits, self.size = 0, 0
+        self._phase = 0.0
+        self._runs: list[Gates] = []
+        self._rows: list[tuple[int, int, int, float]] = []
+        self._expanded: dict[object, tuple[Gates, float]] = {}
+
+    def touch(self, qubits: Sequence[int]) -> None:
+        if len(set(qubits)) < len(qubits):
+            raise InputError("One gate names the same qubit twice.")
+        if qubits and max(qubits) >= self.num_qubits:
+            check_limit(max(qubits) + 1, MAX_CIRCUIT_QUBITS, "qubits")
+            self.num_qubits = max(qubits) + 1
+
+    def gate(self, kind: Kind, target: int, angle: float = 0.0, controls: Controls = ()) -> None:
+        if not abs(angle) <= MAX_ANGLE:
+            raise InputError(f"An angle must be a number within ±{MAX_ANGLE:g} radians, not {angle:g}.")
+        if controls and (kind != Kind.X or len(controls) > 1):
+            self.matrix(target_matrices(np.array(kind), np.array(angle)), target, controls)
+            return
+        self.touch([target, controls[0][0]] if controls else [target])
+        self._rows.append((Kind.CX, target, controls[0][0], 0.0) if controls else (kind, target, NO_CONTROL, angle))
+        if controls and not controls[0][1]:
+            self._rows.append((Kind.X, target, NO_CONTROL, 0.0))
+        self.grow(1)
+
+    def matrix(self, matrix: Array, target: int, controls: Controls = ()) -> None:
+        qubits = [qubit for qubit, _ in controls]
+        self.touch([target, *qubits])
+        key = (matrix.tobytes(), target, tuple(controls))
+        if key not in self._expanded:
+            # Expanding takes far longer than copying, so it counts for more.
+            self.grow(200)
+            self._expanded[key] = controlled_gates(matrix, target, qubits, [q for q, value in controls if not value])
+        self.extend(*self._expanded[key])
+
+    def phase(self, angle: float, controls: Controls = ()) -> None:
+        if not abs(angle) <= MAX_ANGLE:
+            raise InputError(f"An angle must be a number within ±{MAX_ANGLE:g} radians, not {angle:g}.")
+        if controls:
+            (qubit, value), *others = controls
+            self.matrix(np.diag(np.exp(1j * angle * (np.arange(2) == value))), qubit, others)
+        else:
+            self._phase = float(wrap(self._phase + angle))
+
+    def swap(self, first: int, second: int, controls: Controls = ()) -> None:
+        self.gate(Kind.X, first, controls=[(second, 1)])
+        self.gate(Kind.X, second, controls=[(first, 1), *controls])
+        self.gate(Kind.X, first, controls=[(second, 1)])
+
+    def extend(self, gates: Gates, phase: float, times: int = 1) -> None:
+        self.grow(len(gates) * times)
+        self._flush()
+        self._runs.append(
+            gates if times == 1 or not len(gates) else Gates(*(np.tile(column, times) for column in gates.columns))
+        )
+        self._phase = float(wrap(self._phase + phase * times))
+
+    def grow(self, count: int) -> None:
+        self.size += count
+        check_limit(self.size, MAX_GATES, "gates")
+
+    def _flush(self) -> None:
+        if self._rows:
+            self._runs.append(Gates.of(*np.array(self._rows).T))
+            self._rows = []
+
+    def finished(self) -> tuple[Gates, float]:
+        self._flush()
+        return Gates.join(self._runs), self._phase
+
+    def circuit(self, num_qubits: int | None = None) -> Circuit:
+        if num_qubits is not None and num_qubits < self.num_qubits:
+            raise InputError(
+                f"The circuit should have {num_qubits} qubits, but a gate acts on qubit {self.num_qubits - 1}."
+            )
+        check_limit(num_qubits or 0, MAX_CIRCUIT_QUBITS, "qubits")
+        return Circuit(self.num_qubits if num_qubits is None else num_qubits, *self.finished())

@@ -1,0 +1,30 @@
+"""The reader of circuits."""
+
+import re
+
+from muxlab.circuits.circuit import Circuit
+from muxlab.errors import check_integer
+from muxlab.readers.qasm import read_qasm
+from muxlab.readers.qubiter import read_qubiter
+from muxlab.readers.sources import PathLike, Source, load, text_of
+
+_QASM = re.compile(r"^[ \t]*+(OPENQASM|qreg|qubit|include)\b", re.MULTILINE)
+_COUNT_IN_NAME = re.compile(r"_([0-9]{1,9})_(?:ZLF_)?eng\b")
+
+
+def read_circuit(path: PathLike, *, num_qubits: int | None = None) -> Circuit:
+    """A circuit from SEO text, a Qubiter English file, or OpenQASM 2 or 3. The content tells which it is.
+
+    Controlled gates and multiplexors are expanded to CNOTs and one-qubit gates. Where the file does not say how many
+    qubits there are, `num_qubits` does, or a name such as `qft_3_eng.txt`, or else the highest qubit used.
+    """
+    return circuit_in(load(path), num_qubits)
+
+
+def circuit_in(source: Source, num_qubits: int | None = None) -> Circuit:
+    num_qubits = None if num_qubits is None else check_integer("num_qubits", num_qubits, 0)
+    text = text_of(source)
+    if _QASM.search(text):
+        return read_qasm(text).circuit(num_qubits)
+    named = _COUNT_IN_NAME.search(source.name)
+    return read_qubiter(text).circuit(int(named[1]) if named and num_qubits is None else num_qubits)
