@@ -1,5 +1,8 @@
 """Trade error for CNOTs in quantum circuits. The labs are in `muxlab.views`."""
 
+import importlib
+
+from muxlab import gatesets, pulses
 from muxlab.circuits.circuit import Circuit
 from muxlab.compiler.diagonals import compile_diagonal
 from muxlab.compiler.states import prepare_state
@@ -7,6 +10,7 @@ from muxlab.compiler.unitaries import compile_unitary
 from muxlab.errors import InputError, InputWarning
 from muxlab.gatesets.clifford_t import to_clifford_t
 from muxlab.multiplexors.approximation import approximate, frontier, truncate
+from muxlab.multiplexors.chosen import keep_terms
 from muxlab.multiplexors.multiplexor import Multiplexor
 from muxlab.multiplexors.result import Result
 from muxlab.multiplexors.tables import error_table
@@ -30,7 +34,10 @@ __all__ = [
     "compile_unitary",
     "error_table",
     "frontier",
+    "gatesets",
+    "keep_terms",
     "prepare_state",
+    "pulses",
     "read_angles",
     "read_circuit",
     "read_matrix",
@@ -38,3 +45,10 @@ __all__ = [
     "to_clifford_t",
     "truncate",
 ]
+
+
+def __getattr__(name: str) -> object:
+    """`muxlab.views` loads Panel, so it waits until it is used."""
+    if name != "views":
+        raise AttributeError(f"module 'muxlab' has no attribute {name!r}")
+    return importlib.import_module("muxlab.views")

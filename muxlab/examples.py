@@ -1,5 +1,6 @@
 """Named inputs for the labs, the lessons and the benchmarks."""
 
+import math
 from collections.abc import Callable
 from functools import reduce
 
@@ -22,12 +23,14 @@ def grid(bits: int) -> Array:
     return (np.arange(1 << bits) + 0.5) / (1 << bits)
 
 
-def _lognormal(x: Array) -> Array:
-    return np.exp(-(np.log(x) ** 2) / 0.5) / x
+def _lognormal(bits: int) -> Array:
+    """The mass of lognormal(σ = 0.5) in each of 2**bits bins on [0.05, 4]."""
+    edges = np.log(np.linspace(0.05, 4, (1 << bits) + 1)) / (0.5 * math.sqrt(2))
+    return np.diff([math.erfc(-edge) / 2 for edge in edges.tolist()])
 
 
 def _last_loading_stage(bits: int) -> Array:
-    amplitudes = np.sqrt(_lognormal(np.linspace(0.05, 4, 2 << bits)))
+    amplitudes = np.sqrt(_lognormal(bits + 1))
     return np.arctan2(amplitudes[1::2], amplitudes[0::2])
 
 
@@ -71,7 +74,7 @@ def _gaussian(bits: int) -> Array:
 
 STATES: dict[str, Example] = {
     "gaussian": lambda bits, rng: _gaussian(bits),
-    "lognormal": lambda bits, rng: _normalised(np.sqrt(_lognormal(np.linspace(0.05, 4, 1 << bits)))),
+    "lognormal": lambda bits, rng: _normalised(np.sqrt(_lognormal(bits))),
     "wave packet": lambda bits, rng: _gaussian(bits) * np.exp(40j * grid(bits)),
     "sine": lambda bits, rng: _normalised(np.sin(3 * np.pi * grid(bits))),
     "ghz": lambda bits, rng: _normalised(1.0 * np.isin(np.arange(1 << bits), (0, (1 << bits) - 1))),

@@ -28,7 +28,7 @@ def draw_circuit(gates: Gates, num_qubits: int, phase: float, start: int, stop: 
         x += width
         right = max(right, x)
     notes = [f"gates {start + 1:,} to {start + len(shown):,} of {len(gates):,}"] if 0 < len(shown) < len(gates) else []
-    notes += [f"global phase {phase:.6g}"] if phase else []
+    notes += [f"global phase {phase:.6g}"] if abs(phase) > 1e-12 else []
     right = max(right + 10, 90)
     row_height = drawing.WIRE_GAP * num_qubits + 14
     parts = [

@@ -1,0 +1,5 @@
+"""The dashboard, for `panel serve apps/dashboard.py`."""
+
+from muxlab.views import MultiplexorLab
+
+MultiplexorLab().servable(title="muxlab")

@@ -1,0 +1,30 @@
+"""Compile a unitary matrix."""
+
+import argparse
+from functools import partial
+from typing import Any
+
+from muxlab.circuits.circuit import Circuit
+from muxlab.commands.reading import add_read_options, read_options
+from muxlab.commands.synthesis import add_synthesis_options, delivered, synthesised
+from muxlab.compiler.unitaries import EFFORTS, MAX_QUBITS, METHODS, compile_unitary
+from muxlab.linalg.unitaries import unitary_matrix
+from muxlab.readers.numbers import matrix_in_source
+from muxlab.readers.sources import load
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("file", metavar="FILE", help="the matrix")
+    parser.add_argument("--method", choices=METHODS, default="auto")
+    parser.add_argument("--effort", choices=EFFORTS, default="fast")
+    parser.add_argument("--deficit", type=int, metavar="D", help="for qubiter: the bit deficit of every multiplexor")
+    parser.add_argument("--keep-zero-angles", action="store_true", help="for qubiter: turn its optimisation off")
+    add_synthesis_options(parser, "max_error", "max_infidelity", "max_cnots")
+    add_read_options(parser, "matrix")
+
+
+def run(arguments: argparse.Namespace) -> dict[str, Any]:
+    matrix = unitary_matrix(matrix_in_source(load(arguments.file), read_options(arguments)).values, MAX_QUBITS)
+    options = {name: getattr(arguments, name) for name in ("method", "effort", "deficit")}
+    make = partial(compile_unitary, matrix, drop_zero_angles=not arguments.keep_zero_angles, **options)
+    return delivered(synthesised(arguments, make, matrix, Circuit.unitary), arguments)

@@ -1,0 +1,35 @@
+"""The flags that settle an ambiguous file."""
+
+import argparse
+from dataclasses import fields
+
+from muxlab.multiplexors.multiplexor import Multiplexor
+from muxlab.readers.numbers import angles_in
+from muxlab.readers.options import DECIMALS, UNITS, ReadOptions
+from muxlab.readers.sources import load
+
+
+def add_read_options(parser: argparse.ArgumentParser, kind: str) -> None:
+    """`kind` is "angles", "state" or "matrix"."""
+    group = parser.add_argument_group("reading FILE, where it is ambiguous")
+    if kind != "matrix":
+        group.add_argument("--column", help="a header's name, a number counted from 1, or all")
+    if kind == "angles":
+        group.add_argument("--unit", choices=UNITS, help="of angles that the file does not mark")
+        group.add_argument("--gate-angles", action="store_true", help="the file holds θ of RY(θ), not φ of exp(iφσ)")
+    else:
+        group.add_argument("--pairs", action="store_true", help="real and imaginary parts stand side by side")
+    group.add_argument("--name", help="the array, variable, sheet or JSON key")
+    group.add_argument("--decimal", choices=DECIMALS, metavar="MARK", help="the decimal mark: . or ,")
+    group.add_argument("--skip-rows", type=int, default=0, metavar="N")
+    group.add_argument("--encoding", help="such as cp1252")
+
+
+def read_options(arguments: argparse.Namespace) -> ReadOptions:
+    given = vars(arguments)
+    return ReadOptions(**{field.name: given[field.name] for field in fields(ReadOptions) if field.name in given})
+
+
+def read_multiplexor(arguments: argparse.Namespace, axis: str = "y") -> Multiplexor:
+    angles = angles_in(load(arguments.file), read_options(arguments)).values
+    return Multiplexor.from_gate_angles(angles, axis) if arguments.gate_angles else Multiplexor(angles, axis)

@@ -1,0 +1,239 @@
+"""The state of the Pulses lab. Its tab is its topic, and so decides the result."""
+
+import tempfile
+from collections.abc import Callable
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import param
+
+from muxlab import examples, pulses
+from muxlab.array_files import array_file
+from muxlab.compiler.unitaries import compile_unitary
+from muxlab.errors import InputError, check_positive
+from muxlab.linalg.arrays import Array, angle_vector, bits_for, frozen
+from muxlab.models.base import LabModel, Outcome, State, call, differences, program
+from muxlab.models.inputs import matrices, settle_input
+from muxlab.models.jobs import options_of
+from muxlab.multiplexors.approximation import truncate
+from muxlab.multiplexors.multiplexor import Multiplexor
+from muxlab.progress import Watch
+from muxlab.pulses.block_times import SOURCES
+from muxlab.pulses.chain import ChainCost, chain_cost
+from muxlab.pulses.executors import SERIAL
+from muxlab.pulses.families import FAMILIES, block_sizes
+from muxlab.pulses.monte_carlo import error_propagation
+from muxlab.pulses.quality import RELAXATION_TIME
+from muxlab.pulses.scaling import measures, scaling_curve
+from muxlab.pulses.targets import named_target
+
+MAX_DEFICIT_CONTROLS = 10
+MAX_DRAWN_BLOCKS = 1500
+
+
+def _named(name: str) -> examples.Example:
+    return lambda qubits, rng: named_target(name, qubits)
+
+
+INPUT = matrices(
+    5,
+    {**{name: _named(name) for name in ("swap", "cnot", "toffoli", "fourier")}, "random": examples.MATRICES["random"]},
+)
+CHAINS = {"ising": pulses.ising_chain, "heisenberg": pulses.heisenberg_chain}
+
+_PULSE = frozenset(
+    {"matrix", "coupling", "search", "duration", "slices", "max_infidelity", "max_amplitude", "global_phase", "seed"}
+)
+#: The parameters on which each topic's outcome depends.
+_DEPENDS = {
+    "pulse": _PULSE,
+    "circuit": _PULSE,
+    "deficit": frozenset({"phi"}),
+    "assembly": frozenset({"family", "scheme", "source", "block", "chain_qubits"}),
+    "errors": frozenset({"error_qubits", "gate_fidelity", "errors", "seed"}),
+}
+
+
+class PulsesModel(LabModel):
+    """A target and a chain of qubits, and large gates assembled from pulses. Times are in units of 1/J."""
+
+    LAB = "pulses"
+    TABS = tuple(_DEPENDS)
+    SLIDERS = frozenset({"duration", "relaxation_time", "chain_qubits"})
+
+    matrix = param.Parameter(doc="The target.")
+    example = param.String("toffoli", doc="The example's name, or empty for one's own matrix.")
+    qubits = param.Integer(3, bounds=(1, 5))
+    seed = param.Integer(0, bounds=(0, 2**31))
+    coupling = param.Selector(objects=list(CHAINS))
+    search = param.Selector(objects=["fixed", "shortest"], doc="A pulse of the given duration, or the shortest found.")
+    duration = param.Parameter(2.2)
+    slices = param.Integer(64, bounds=(1, 512))
+    max_infidelity = param.Parameter(1e-4)
+    max_amplitude = param.Parameter(None, doc="A bound on every control, or None.")
+    global_phase = param.Boolean(False, doc="Whether the global phase must be right too.")
+    relaxation_time = param.Parameter(RELAXATION_TIME, doc="T_R in the quality F·exp(−t/T_R).")
+    phi = param.Parameter(doc="The multiplexor whose best bit deficit is shown.")
+    family = param.Selector(objects=list(FAMILIES))
+    scheme = param.Integer(1, bounds=(1, 2))
+    source = param.Selector(objects=list(SOURCES), doc="Where the times of the blocks come from.")
+    block = param.Integer(3, bounds=(2, 10), doc="The most qubits in one block.")
+    chain_qubits = param.Integer(12, bounds=(5, 100))
+    error_qubits = param.Integer(2, bounds=(1, 6))
+    gate_fidelity = param.Parameter(0.99999)
+    errors = param.Selector(objects=["repeated", "fresh"], doc="Whether a gate keeps its error, or draws a new one.")
+
+    def settle(self, state: State, changed: set[str]) -> None:
+        settle_input(state, changed, INPUT)
+        for name in ("duration", "max_infidelity", "relaxation_time", "gate_fidelity"):
+            setattr(state, name, check_positive(name, getattr(state, name)))
+        if state.max_amplitude is not None:
+            state.max_amplitude = check_positive("max_amplitude", state.max_amplitude)
+        if state.phi is None or "phi" in changed:
+            state.phi = frozen(
+                angle_vector(np.sin(np.pi * examples.grid(4) / 1.2) * 1.5 if state.phi is None else state.phi)
+            )
+        if (controls := bits_for(len(state.phi))) > MAX_DEFICIT_CONTROLS:
+            raise InputError(f"This view takes up to {MAX_DEFICIT_CONTROLS} controls, not {controls}.")
+        state.scheme = min(state.scheme, len(FAMILIES[state.family]))
+        if "source" not in changed and not block_sizes(state.family, state.scheme, state.source):
+            state.source = "library"
+        if not (sizes := block_sizes(state.family, state.scheme, state.source)):
+            raise InputError("The paper gives no times for its Fourier blocks. Use muxlab’s own pulses.")
+        if "block" in changed and state.block not in sizes:
+            raise InputError(f"Here a block has {', '.join(map(str, sizes))} qubits, not {state.block}.")
+        state.block = min(sizes, key=lambda size: abs(size - state.block))
+
+    def same_outcome(self, other: State) -> bool:
+        return _DEPENDS[other.tab] is _DEPENDS[self.tab] and not differences(other, self.state) & _DEPENDS[self.tab]
+
+    @staticmethod
+    def compute(state: State, watch: Watch) -> Outcome:
+        if state.tab == "deficit":
+            return _deficits(state.phi)
+        if state.tab == "assembly":
+            return _assembly(state)
+        if state.tab == "errors":
+            return Outcome(error_propagation(state.error_qubits, **_error_options(state), **options_of(watch)))
+        circuit, (pulse, points) = compile_unitary(state.matrix).circuit, _pulse(state, watch)
+        return Outcome(pulse, {"circuit": chain_cost(circuit), "cnots": circuit.cnot_count, "points": points})
+
+    def python(self) -> str:
+        state = self.state
+        if state.tab == "deficit":
+            costs = (
+                "[(r.circuit, r.infidelity) for r in (muxlab.truncate(mux, d) for d in range(mux.num_controls + 1))]"
+            )
+            lines = ["mux = muxlab.Multiplexor(phi)", f"circuits = {costs}"]
+            lines.append("result = [muxlab.pulses.chain_cost(circuit, infidelity=lost) for circuit, lost in circuits]")
+            return program(state.phi, "phi", *lines)
+        if state.tab == "assembly":
+            line = call("pulses.assemble", repr(state.family), str(state.chain_qubits), **_assembly_options(state))
+            return program(None, "", f"result = {line}")
+        if state.tab == "errors":
+            return program(
+                None,
+                "",
+                f"result = {call('pulses.error_propagation', str(state.error_qubits), **_error_options(state))}",
+            )
+        function, given = (
+            ("optimize_pulse", [repr(state.duration)]) if state.search == "fixed" else ("shortest_pulse", [])
+        )
+        system = call(f"pulses.{state.coupling}_chain", str(state.qubits))
+        line = call(f"pulses.{function}", "target", "system", *given, **_pulse_options(state))
+        return program(state.matrix, "target", f"system = {system}", f"result = {line}")
+
+    def files(self) -> dict[str, Callable[[], tuple[str, str | bytes]]]:
+        if _DEPENDS[self.tab] is not _PULSE:
+            return {"CSV": lambda: (f"{self.tab}.csv", _csv(self.state, self.outcome))}
+        return {
+            "Pulse": lambda: ("pulse.json", _saved(self.result)),
+            "CSV": lambda: ("pulse.csv", self.result.to_csv()),
+            "Input": lambda: ("input.npy", array_file(self.matrix, ".npy")),
+        }
+
+
+def _pulse_options(state: State) -> dict[str, Any]:
+    return {
+        name: getattr(state, name) for name in ("slices", "max_infidelity", "max_amplitude", "global_phase", "seed")
+    }
+
+
+def _assembly_options(state: State) -> dict[str, Any]:
+    return {name: getattr(state, name) for name in ("block", "scheme", "source")}
+
+
+def _error_options(state: State) -> dict[str, Any]:
+    return {"fidelity": state.gate_fidelity, "errors": state.errors, "seed": state.seed}
+
+
+def _pulse(state: State, watch: Watch) -> tuple[pulses.Pulse, list[tuple[float, float]]]:
+    """The pulse, and the infidelity at each step or duration. A watch that can preview sees both as they come."""
+    preview = getattr(watch, "preview", lambda value: None)
+    system = CHAINS[state.coupling](state.qubits)
+    points: list[tuple[float, float]] = []
+    options = {**_pulse_options(state), **options_of(watch), "executor": SERIAL}
+
+    def on_step(amplitudes: Array, infidelity: float) -> None:
+        points.append((float(len(points)), infidelity))
+        preview((amplitudes, state.duration, points))
+
+    def on_trial(trial: pulses.Pulse) -> None:
+        points.append((trial.duration, trial.infidelity))
+        preview((trial.amplitudes, trial.duration, points))
+
+    if state.search == "fixed":
+        return pulses.optimize_pulse(state.matrix, system, state.duration, on_step=on_step, **options), points
+    return pulses.shortest_pulse(state.matrix, system, on_trial=on_trial, **options), points
+
+
+def _deficits(phi: Array) -> Outcome:
+    mux = Multiplexor(phi)
+    results = [truncate(mux, deficit) for deficit in range(mux.num_controls + 1)]
+    costs: list[ChainCost] = [chain_cost(result.circuit, infidelity=result.infidelity) for result in results]
+    return Outcome(costs, {"cnots": [result.circuit.cnot_count for result in results]})
+
+
+def _assembly(state: State) -> Outcome:
+    assembly = pulses.assemble(state.family, state.chain_qubits, **_assembly_options(state))
+    timed = [(block.name, block.qubits, block.start, block.duration) for block in assembly.blocks if block.duration]
+    return Outcome(assembly, {"blocks": timed[:MAX_DRAWN_BLOCKS], "count": len(timed)})
+
+
+@cache
+def _curves(family: str, scheme: int, source: str) -> dict[int, tuple[dict[str, Array], Any]]:
+    curves = {}
+    for block in block_sizes(family, scheme, source):
+        options: dict[str, Any] = {"block": block, "scheme": scheme, "source": source}
+        table = scaling_curve(family, **options)
+        columns = {name: table[name].to_numpy(float) for name in ("qubits", "duration", "fidelity", "formula_duration")}
+        curves[block] = columns, measures(family, **options)
+    return curves
+
+
+def scaling_curves(family: str, scheme: int, source: str, watch: Watch) -> dict[int, tuple[dict[str, Array], Any]]:
+    """For each block size, its columns against n, and its measures π, η and ξ."""
+    return _curves(family, scheme, source)
+
+
+def _saved(pulse: pulses.Pulse) -> bytes:
+    with tempfile.TemporaryDirectory() as folder:
+        pulse.save(Path(folder, "pulse.json"))
+        return Path(folder, "pulse.json").read_bytes()
+
+
+def _csv(state: State, outcome: Outcome) -> str:
+    import pandas as pd
+
+    if state.tab == "errors":
+        return str(outcome.result.to_csv(index=False))
+    if state.tab == "deficit":
+        rows = [(d, c.duration, c.fidelity, c.quality(state.relaxation_time)) for d, c in enumerate(outcome.result)]
+        return str(pd.DataFrame(rows, columns=["deficit", "duration", "fidelity", "quality"]).to_csv(index=False))
+    blocks = [
+        (b.name, np.min(b.qubits), np.max(b.qubits), b.start, b.duration, state.source) for b in outcome.result.blocks
+    ]
+    names = ["block", "lowest_qubit", "highest_qubit", "start", "duration", "source"]
+    return str(pd.DataFrame(blocks, columns=names).to_csv(index=False))

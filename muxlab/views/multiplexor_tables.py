@@ -1,0 +1,181 @@
+"""The tables of the multiplexor lab."""
+
+from typing import Any
+
+import numpy as np
+
+from muxlab.circuits import drawing
+from muxlab.linalg.arrays import Array
+from muxlab.linalg.gray import Permutation, bit_reversal, identity_permutation, popcount, set_bits
+from muxlab.linalg.subsets import errors_by_subset, is_least
+from muxlab.linalg.walsh import basis_order, constancy, constancy_multiplicities, signs
+from muxlab.models.base import Outcome, State
+from muxlab.models.multiplexor import angle_scale, columns_of, subset_errors
+from muxlab.multiplexors.permutations import all_permutations, dropped_mask, format_permutation, permutation_dropping
+from muxlab.multiplexors.result import walk_of
+from muxlab.multiplexors.truncation import cnots_at_deficit
+from muxlab.views import markup, plots
+from muxlab.views.circuit_view import Paged
+from muxlab.views.components import Html
+from muxlab.views.multiplexor_plots import symbol_of
+from muxlab.views.page import Page, SideWork, View
+
+_MAX_BY_PERMUTATION = 4
+_MAX_AT_ONCE = 11
+_RANKS = 5
+_ROWS_PER_PAGE = 64
+_MAX_BASIS_BITS = 5
+_HEIGHT = 240
+
+#: A row's label, and for each deficit its permutation, or None where the row has no more classes.
+Row = tuple[str, list[Permutation | None]]
+
+
+def table_rows(errors: Array, controls: int) -> list[Row]:
+    """Every permutation while they are few. Then the best few equivalence classes at each deficit."""
+    if controls <= _MAX_BY_PERMUTATION:
+        return [(format_permutation(p), [p] * (controls + 1)) for p in all_permutations(controls)]
+    sizes = popcount(np.arange(len(errors)))
+    classes = [np.flatnonzero(sizes == deficit) for deficit in range(controls + 1)]
+    ranked = [masks[np.argsort(errors[masks], kind="stable")].tolist() for masks in classes]
+    rows: list[Row] = [
+        (
+            f"rank {rank + 1}" if rank else "★ best",
+            [permutation_dropping(masks[rank], controls) if rank < len(masks) else None for masks in ranked],
+        )
+        for rank in range(_RANKS)
+    ]
+    return [
+        *rows,
+        ("high", [bit_reversal(controls)] * (controls + 1)),
+        ("low", [identity_permutation(controls)] * (controls + 1)),
+    ]
+
+
+class ErrorTable(View):
+    """The paper's table as a heat map. A click selects a cell's permutation and deficit."""
+
+    def __init__(self, page: Page) -> None:
+        self._page, self._work = page, SideWork(page)
+        self._inputs: tuple[Any, ...] = (None, "", "")
+        self._html = ""
+        self.layout = Html(on_press=self._press)
+
+    def _press(self, key: str) -> None:
+        deficit, permutation = key.split(":")
+        self._page.change(deficit=int(deficit), permutation=permutation)
+
+    def show(self, state: State, outcome: Outcome | None) -> None:
+        if self._inputs[0] is not state.values or self._inputs[1:] != (state.fit, state.convention):
+            if state.size <= _MAX_AT_ONCE:
+                errors = errors_by_subset(state.values, state.fit)
+            elif (errors := self._work.get((state.values, state.fit), subset_errors, state)) is None:
+                self.layout.html = self._work.waiting("Trying every set of controls…")
+                return
+            self._inputs = state.values, state.fit, state.convention
+            self._html = _heat_map(errors * abs(angle_scale(state)), state)
+        result = None if outcome is None else outcome.result
+        html = self._html
+        if result is not None and result.permutation is not None:
+            deficit, permutation = result.deficit, result.permutation
+            if f'"{deficit}:{format_permutation(permutation)}"' not in html:
+                permutation = permutation_dropping(dropped_mask(permutation, deficit), state.size)
+            chosen = f'data-key="{deficit}:{format_permutation(permutation)}"'
+            html = html.replace(chosen, f'{chosen} aria-pressed="true"', 1)
+        self.layout.html = html
+
+
+def _heat_map(errors: Array, state: State) -> str:
+    controls, symbol, is_wide = state.size, symbol_of(state), state.size > 6
+    sizes = popcount(np.arange(len(errors)))
+    best = np.zeros(len(errors), dtype=bool)
+    for deficit in range(controls + 1):
+        best[sizes == deficit] = is_least(errors[sizes == deficit])
+
+    def cell(deficit: int, permutation: Permutation | None) -> str:
+        if permutation is None:
+            return "<td></td>"
+        mask = dropped_mask(permutation, deficit)
+        share = errors[mask] / (errors.max() or 1.0)
+        red, green, blue = plots.colour_scale(share).tolist()
+        qubits = ", ".join(f"q{bit + 1}" for bit in set_bits(mask)) or "no control"
+        hover = f"{format_permutation(permutation)} drops {qubits}: {errors[mask]:.6g}"
+        label = "★ " * bool(best[mask] and 0 < deficit < controls and not is_wide)
+        label += markup.number(float(errors[mask]), 3 if controls < 6 else 2)
+        style = f"background:rgb({red},{green},{blue});color:{'#fff' if share > 0.6 else '#10202e'}"
+        return f"<td>{markup.button(f'{deficit}:{format_permutation(permutation)}', label, hover, style=style)}</td>"
+
+    # With many controls, the column of zeros and the stars in each cell would not fit.
+    deficits = range(is_wide, controls + 1)
+    counts = (f"{cnots_at_deficit(controls, deficit):,}{' CNOTs' * (not is_wide)}" for deficit in deficits)
+    head = "".join(f"<th>δ = {deficit}<br>{count}</th>" for deficit, count in zip(deficits, counts, strict=True))
+    body = "".join(
+        f'<tr><th scope="row">{label}</th>{"".join(cell(deficit, cells[deficit]) for deficit in deficits)}</tr>'
+        for label, cells in table_rows(errors, controls)
+    )
+    by_class = controls > _MAX_BY_PERMUTATION
+    corner = "<br>CNOTs" if is_wide else "class" if by_class else "permutation"
+    rows = "Permutations that drop the same controls count once." if by_class else "A permutation says which go first."
+    hint = f"The largest |{symbol}′ − {symbol}| with δ controls dropped. {rows} ★ is the best in its column. Click a cell to use it."
+    table = f'<table class="heat{" wide" * is_wide}"><thead><tr><th>{corner}</th>{head}</tr></thead><tbody>{body}</tbody></table>'
+    return markup.stack(markup.note(hint), markup.scroll(table, _HEIGHT))
+
+
+def values_html(view: Paged, state: State, outcome: Outcome) -> str:
+    _, columns = columns_of(state, outcome)
+    symbol = symbol_of(state).strip("|")
+    start, pager = view.page("rows", _ROWS_PER_PAGE, len(state.values), "rows")
+    rows = [
+        [
+            str(b),
+            f"{b:0{state.size}b}",
+            *(markup.complex_number(complex(c[b]), 6) for c in columns[:2]),
+            markup.number(float(columns[2][b])),
+        ]
+        for b in range(start, min(start + _ROWS_PER_PAGE, len(state.values)))
+    ]
+    header = [
+        "b",
+        "bits",
+        symbol,
+        f"{symbol}′",
+        f"{symbol}′ − {symbol}" if state.kind in ("rotation", "diagonal") else "error",
+    ]
+    hint = markup.note("Export ▸ CSV has every row, with all digits.")
+    return markup.stack(markup.line(hint, pager), markup.scroll(markup.table(header, rows), _HEIGHT + 10))
+
+
+def basis_html(state: State, outcome: Outcome | None) -> str:
+    """The Walsh functions as rows of stripes, by falling constancy."""
+    bits = min(state.size, _MAX_BASIS_BITS)
+    order, size = basis_order(bits), 1 << bits
+    terms = order << (state.size - bits)
+    kept = np.isin(terms, [] if outcome is None else walk_of(outcome.result).terms)
+    runs = constancy(terms, state.size).tolist()
+    height, width, left = 224 / size, 256 / size, 100
+    parts = []
+    for place, row in enumerate(signs(order, np.arange(size))):
+        top = place * height
+        stripes = "".join(
+            f'<rect x="{left + b * width:g}" y="{top:g}" width="{width + 0.3:g}" height="{height - 1:g}" '
+            f'style="fill:var(--mx-{"accent" if sign > 0 else "gate"})"/>'
+            for b, sign in enumerate(row.tolist())
+        )
+        hover = f"θ[{terms[place]:0{state.size}b}], constancy {runs[place]}, {'kept' if kept[place] else 'dropped'}"
+        parts.append(drawing.group(stripes, hover, "" if kept[place] else 'opacity=".3"'))
+        if (place == 0 or runs[place] != runs[place - 1]) and (height >= 13 or place not in (1, 3)):
+            parts.append(
+                drawing.text(
+                    left - 6,
+                    top + min(height, 22) / 2 + 5,
+                    f"constancy {runs[place]:,}",
+                    attributes='text-anchor="end" font-size="12"',
+                )
+            )
+    counts = constancy_multiplicities(state.size)
+    shown = f"The first {size} of {len(state.values):,}. " if bits < state.size else ""
+    hint = (
+        f"{shown}φ is a sum of these functions of b, which are +1 (strong) or −1 (pale). Constancy is the shortest run. "
+        f"The faded are dropped; {counts[1]:,} of all have constancy 1."
+    )
+    return markup.stack(markup.note(hint), markup.scroll(drawing.document(parts, left + 260, 228, "The Walsh basis")))

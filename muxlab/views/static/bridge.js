@@ -1,0 +1,65 @@
+// What only the browser can do: the address, downloads, the clipboard, the theme and keyboard shortcuts.
+
+function stored(storage, key, value) {
+  try {
+    return value === undefined ? window[storage].getItem(key) : window[storage].setItem(key, value);
+  } catch {
+    return null; // Storage can be turned off.
+  }
+}
+
+function download(name, base64) {
+  const bytes = Uint8Array.from(atob(base64), (character) => character.charCodeAt(0));
+  const link = Object.assign(document.createElement("a"), { href: URL.createObjectURL(new Blob([bytes])), download: name });
+  link.click();
+  setTimeout(() => URL.revokeObjectURL(link.href), 60_000);
+}
+
+// Bokeh's sliders and inputs have no accessible name of their own.
+function nameControls(root) {
+  for (const element of root.querySelectorAll("*")) if (element.shadowRoot) nameControls(element.shadowRoot);
+  const control = root.querySelector(".noUi-handle, .bk-input");
+  const given = control && getComputedStyle(control).getPropertyValue("--mx-name");
+  if (given) control.setAttribute("aria-label", given.replace(/^["' ]+|["' ]+$/g, ""));
+}
+
+function takeOverPage(model) {
+  document.head.append(Object.assign(document.createElement("style"), { textContent: model.page_css }));
+  const dark = matchMedia("(prefers-color-scheme: dark)").matches;
+  document.documentElement.dataset.theme = stored("localStorage", "muxlab-theme") ?? (dark ? "dark" : "light");
+  document.documentElement.lang = "en";
+  document.title = "muxlab";
+  const kept = JSON.parse(stored("sessionStorage", "muxlab-labs") ?? "{}");
+  model.send_msg({ open: location.hash, kept });
+  model.on("address", () => {
+    const { lab, fragment } = model.address;
+    history.replaceState(null, "", fragment);
+    stored("sessionStorage", "muxlab-labs", JSON.stringify(Object.assign(kept, { [lab]: fragment })));
+  });
+  addEventListener("hashchange", () => model.send_msg({ open: location.hash, kept: {} }));
+  addEventListener("pagehide", () => model.send_msg({ key: "leave" }));
+  addEventListener("keydown", (event) => {
+    const typing = event.composedPath()[0].matches?.("input, textarea");
+    const key = (event.ctrlKey || event.metaKey) && !typing && event.key.toLowerCase();
+    if (key === "z" || key === "y") model.send_msg({ key: key === "y" || event.shiftKey ? "redo" : "undo" });
+  });
+}
+
+export function render({ model }) {
+  const nameSoon = () => [200, 1500].forEach((delay) => setTimeout(() => nameControls(document), delay));
+  if (model.page_css) takeOverPage(model);
+  nameSoon();
+  model.on("msg:custom", (message) => {
+    if (message.download) download(message.download, message.base64);
+    if (message.copy) navigator.clipboard?.writeText(message.copy).catch(() => {});
+    if (message.link) navigator.clipboard?.writeText(new URL(message.link, location.href).href).catch(() => {});
+    if (message.controls) nameSoon();
+    if (message.theme) {
+      const theme = document.documentElement.dataset.theme === "dark" ? "light" : "dark";
+      stored("localStorage", "muxlab-theme", (document.documentElement.dataset.theme = theme));
+      // A canvas takes its colours only when it is painted.
+      for (const view of window.Bokeh.index.all_views()) if (view.model.type === "Figure") view.request_repaint();
+      dispatchEvent(new Event("muxlab-theme"));
+    }
+  });
+}

@@ -1,0 +1,64 @@
+// Shows markup from the server, and reports clicks on whatever has a data-key.
+
+// A websocket drops messages near 20 MB without a word, so a file goes in pieces, each after the last was taken.
+const PIECE_BYTES = 3_000_000;
+
+function base64Of(blob) {
+  return new Promise((resolve, reject) => {
+    const reader = new FileReader();
+    reader.onload = () => resolve(reader.result.split(",")[1] ?? "");
+    reader.onerror = reject;
+    reader.readAsDataURL(blob);
+  });
+}
+
+export function render({ model, el }) {
+  const root = Object.assign(document.createElement("div"), { className: "markup" });
+  let upload = null;
+
+  function show() {
+    const focused = root.getRootNode().activeElement?.dataset?.key;
+    const scrolled = [...root.querySelectorAll(".scroll")].map((box) => [box.scrollLeft, box.scrollTop]);
+    root.innerHTML = model.html;
+    root.querySelectorAll(".scroll").forEach((box, place) => {
+      if (scrolled[place]?.some(Boolean)) box.scrollTo(...scrolled[place]);
+    });
+    if (focused) root.querySelector(`[data-key="${CSS.escape(focused)}"]`)?.focus({ preventScroll: true });
+  }
+
+  async function sendPiece(start) {
+    const { key, file } = upload;
+    const data = await base64Of(file.slice(start, start + PIECE_BYTES));
+    model.send_msg({ key, name: file.name, size: file.size, start, data });
+  }
+
+  function press(event) {
+    const pressed = event.target.closest("[data-key]:not(input)");
+    if (!pressed || event.ctrlKey || event.metaKey) return;
+    event.preventDefault();
+    pressed.closest("details")?.removeAttribute("open");
+    model.send_msg({ key: pressed.dataset.key });
+  }
+
+  const closeMenus = (kept) => {
+    for (const menu of root.querySelectorAll("details[open]")) menu.open = kept.includes(menu);
+  };
+  const onAnyClick = (event) => closeMenus(event.composedPath());
+
+  root.addEventListener("click", press);
+  root.addEventListener("keydown", (event) => {
+    if (event.key === "Escape") closeMenus([]);
+    if (event.target instanceof SVGElement && ["Enter", " "].includes(event.key)) press(event);
+  });
+  root.addEventListener("change", ({ target }) => {
+    if (!target.files?.length) return;
+    upload = { key: target.dataset.key, file: target.files[0] };
+    sendPiece(0).finally(() => (target.value = ""));
+  });
+  document.addEventListener("click", onAnyClick);
+  model.on("remove", () => document.removeEventListener("click", onAnyClick));
+  model.on("msg:custom", ({ next }) => upload && sendPiece(next));
+  model.on("html", show);
+  show();
+  el.append(root);
+}
