@@ -3,14 +3,15 @@
 import numpy as np
 
 from muxlab.errors import InputError
-from muxlab.linalg.arrays import Array
-from muxlab.linalg.qubits import rms_norm
+from muxlab.linalg.arrays import Array, bits_for, is_power_of_two
+from muxlab.linalg.qubits import reordered, rms_norm
 from muxlab.linalg.rotations import dagger
 from muxlab.pulses.propagation import coordinates, from_coordinates
 from muxlab.pulses.systems import ControlSystem, check_system
 
 #: A new direction smaller than this, beside terms of norm 1, counts as rounding.
 _NOISE = 1e-7
+_BATCH = 128
 #: Multiplications that listing an algebra may take, for `lie_rank` and for the check before each optimisation.
 _RANK_WORK, _CHECK_WORK = 3e10, 3e9
 
@@ -27,7 +28,7 @@ def lie_rank(system: ControlSystem) -> int:
     if basis is None:
         raise InputError(
             f"This system of {system.dimension} levels fails the quick test of full control, and its Lie algebra is "
-            "too large to list. Test its uncoupled parts one by one."
+            "too large to list. Test its uncoupled parts one by one, or a smaller system of the same kind."
         )
     return len(basis)
 
@@ -37,6 +38,12 @@ def check_reachable(target: Array, system: ControlSystem, max_infidelity: float)
     terms = _terms(system)
     if _evidently_full(terms):
         return
+    for group in _uncoupled_groups(terms, bits_for(len(target))) if is_power_of_two(len(target)) else []:
+        if _product_infidelity(target, group) > max_infidelity + 1e-10:
+            raise InputError(
+                f"The target is out of reach at any duration: it joins the qubits {group} to the others, and no term "
+                "of the system couples them. Add a coupling."
+            )
     # A gate within the budget moves any operator of norm 1 to within this distance of where the target moves it.
     slack = 2 * np.sqrt(2 - 2 * np.sqrt(1 - max_infidelity)) + 1e-5
     if _escapes_an_ideal(target, terms, slack):
@@ -79,10 +86,11 @@ def _evidently_full(terms: Array) -> bool:
     if not len(terms):
         return False
     mixes = np.tensordot(np.random.default_rng(0).normal(size=(8, len(terms))), terms, 1)
+    mixes /= np.linalg.norm(mixes, 2, axis=(1, 2), keepdims=True)
     element = mixes[0]
     for mix in mixes[1:]:
-        bracket = _bracket(element, mix)
-        element = mix / np.linalg.norm(mix) + bracket / max(float(np.linalg.norm(bracket)), 1e-3)
+        # No bracket is scaled up: one that is only rounding would lead out of the algebra.
+        element = mix + _bracket(element, mix)
     energies, vectors = np.linalg.eigh(element)
     gaps = np.abs(energies[:, None] - energies)
     ordered = np.sort(gaps, axis=None)
@@ -95,24 +103,50 @@ def _evidently_full(terms: Array) -> bool:
 def _closure(seeds: Array, terms: Array, work: float) -> Array | None:
     """An orthonormal basis of all nested brackets of the seeds with the terms, or None if that is too much work."""
     size = terms.shape[-1]
-    basis = np.empty((0, size * size))
-    pending = [coordinates(seeds)] if len(seeds) else []
-    while pending and len(basis) < size * size - 1:
-        rows = pending.pop(0)
-        work -= len(rows) * size * size * (len(basis) + len(rows) + size)
+    basis, pool = np.empty((0, size * size)), coordinates(seeds)
+    terms = terms / np.linalg.norm(terms, 2, axis=(1, 2), keepdims=True)
+    while len(basis) < size * size - 1:
+        norms = np.linalg.norm(pool, axis=1)
+        pool = pool[np.argsort(-norms)[: np.count_nonzero(norms > _NOISE)]]
+        if not len(pool):
+            break
+        # Strong directions first. Scaling a weak one up magnifies its rounding, and most vanish while they wait.
+        squares, mixes = np.linalg.eigh(pool[:_BATCH] @ pool[:_BATCH].T)
+        strong = squares > squares[-1] / 10
+        fresh = (mixes[:, strong] / np.sqrt(squares[strong])).T @ pool[:_BATCH]
+        fresh -= fresh @ basis.T @ basis
+        basis = np.concatenate([basis, fresh])
+        work -= size * size * (len(fresh) * len(terms) * (len(basis) + 4 * size) + len(pool) * (len(fresh) + 50))
         if work < 0:
             return None
-        rows = rows - rows @ basis.T @ basis
-        rows = rows[np.linalg.norm(rows, axis=1) > _NOISE]
-        if not len(rows):
-            continue
-        _, weights, directions = np.linalg.svd(rows - rows @ basis.T @ basis, full_matrices=False)
-        fresh = directions[weights > _NOISE]
-        basis = np.concatenate([basis, fresh])
-        matrices = from_coordinates(fresh, size)
-        for start in range(0, len(fresh), 8):
-            pending.append(coordinates(_bracket(matrices[start : start + 8, None], terms)).reshape(-1, size * size))
+        brackets = coordinates(_bracket(from_coordinates(fresh, size)[:, None], terms)).reshape(-1, size * size)
+        pool = np.concatenate([pool - pool @ fresh.T @ fresh, brackets - brackets @ basis.T @ basis])
     return basis
+
+
+def _uncoupled_groups(terms: Array, qubits: int) -> list[list[int]]:
+    """The groups of qubits that no term couples to each other."""
+    from scipy.sparse.csgraph import connected_components
+
+    def part_on(qubit: int, operators: Array) -> Array:
+        split = operators.reshape(len(operators), *(1 << (qubits - 1 - qubit), 2, 1 << qubit) * 2).copy()
+        mean = (split[:, :, 0, :, :, 0] + split[:, :, 1, :, :, 1]) / 2
+        split[:, :, 0, :, :, 0] -= mean
+        split[:, :, 1, :, :, 1] -= mean
+        return split.reshape(operators.shape)
+
+    coupled = [
+        [np.abs(part_on(j, part_on(k, terms))).max(initial=0) > 1e-13 for j in range(qubits)] for k in range(qubits)
+    ]
+    count, labels = connected_components(np.array(coupled), directed=False)
+    return [np.flatnonzero(labels == label).tolist() for label in range(count)]
+
+
+def _product_infidelity(target: Array, group: list[int]) -> float:
+    """No product of a gate on `group` and one on the other qubits comes nearer, by the Schmidt decomposition."""
+    others = [qubit for qubit in range(bits_for(len(target))) if qubit not in group]
+    blocks = reordered(target, group + others).reshape((1 << len(others), 1 << len(group)) * 2)
+    return float(1 - np.linalg.norm(blocks.swapaxes(1, 2).reshape(4 ** len(others), -1), 2) ** 2 / len(target))
 
 
 def _escapes_an_ideal(target: Array, terms: Array, slack: float) -> bool:

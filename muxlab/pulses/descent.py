@@ -54,7 +54,7 @@ class _Tracker:
             return False
         pace = (self._logs[-window - 1] - self._logs[-1]) / window
         # The pace varies, so a distant goal is no reason to give up on a pulse that still improves well.
-        return bool(pace < 0.01 and pace * left < self._logs[-1] - self._goal)
+        return bool(pace < self._problem.slow_pace and pace * left < self._logs[-1] - self._goal)
 
 
 def descend(

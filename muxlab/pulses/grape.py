@@ -1,5 +1,6 @@
 """A pulse of a given duration."""
 
+from dataclasses import replace
 from typing import Any
 
 from muxlab.errors import InputError, check_integer, quote
@@ -13,6 +14,8 @@ from muxlab.pulses.systems import ControlSystem
 MAX_STARTS = 10_000
 #: Up to this many levels, a start is over before a new process is ready.
 _QUICK_LEVELS = 8
+#: Of the progress bar. The rest is for finishing the best start, if all miss.
+_STARTS_SHARE = 0.7
 
 
 def optimize_pulse(
@@ -80,7 +83,7 @@ def optimize_pulse(
         return ended[min(sorted(ended), key=lambda start: ended[start].history[-1])]
 
     for start in range(starts if here else 1):
-        part = watch.part(start / starts, (start + 1) / starts)
+        part = watch.part(_STARTS_SHARE * start / starts, _STARTS_SHARE * (start + 1) / starts)
         ended[start] = descend(problem, duration, problem.random_start(duration, seed, start), on_step, watch=part)
         if winner() or watch.stopped:
             break
@@ -90,10 +93,16 @@ def optimize_pulse(
                 tasks.add(start, descend, problem, duration, problem.random_start(duration, seed, start))
             for start, descent in tasks.finished():
                 ended[start] = descent
-                watch.report(len(ended) / starts)
+                watch.report(_STARTS_SHARE * len(ended) / starts)
                 if winner():
                     break
     amplitudes, history = winner() or best()
+    if history[-1] > problem.max_infidelity and not watch.stopped:
+        # Starts give up early. The best of them goes on, for at most as many steps again as they all took.
+        steps = min(sum(len(descent.history) for descent in ended.values()), problem.max_steps + 1 - len(history))
+        patient = replace(problem, max_steps=steps, slow_pace=1e-5)
+        amplitudes, more = descend(patient, duration, amplitudes, on_step, watch=watch.part(_STARTS_SHARE, 1))
+        history = history + more[1:]
     stopped = watch.stopped and history[-1] > problem.max_infidelity
     watch.report(1.0)
     goal, phase = problem.max_infidelity, problem.global_phase

@@ -55,6 +55,8 @@ class Problem:
     high: Array
     method: str
     max_steps: int
+    #: A start may be given up once a step gains less than this fraction of its loss.
+    slow_pace: float = 0.01
 
     def compare(self, amplitudes: Array, duration: float) -> Comparison:
         return Comparison(Propagation(self.system, amplitudes, duration), self.target, self.global_phase)
@@ -116,8 +118,18 @@ def pose(
         raise InputError("The Jacobian of this many slices is too large. Use fewer, or method='l-bfgs'.")
     method = method if method != "auto" else "gauss-newton" if fits else "l-bfgs"
     max_steps = check_integer("max_steps", max_steps, 0)
-    check_reachable(matrix, system, max_infidelity)
+    check_reachable(matrix, _without_pinned(system, low, high), max_infidelity)
     return Problem(matrix, system, slices, float(max_infidelity), bool(global_phase), low, high, method, max_steps)
+
+
+def _without_pinned(system: ControlSystem, low: Array, high: Array) -> ControlSystem:
+    """A control whose bounds are equal steers nothing: it is part of the drift."""
+    pinned = low == high
+    if pinned.all():
+        raise InputError("The bounds fix every amplitude, which leaves nothing to optimise. Widen them.")
+    if not pinned.any():
+        return system
+    return ControlSystem(system.drift + np.tensordot(low[pinned], system.controls[pinned], 1), system.controls[~pinned])
 
 
 def _bound(name: str, value: Any, default: Array) -> Array:

@@ -64,7 +64,7 @@ def _flat(matrices: Array) -> Array:
 
 def coordinates(hermitians: Array) -> Array:
     """N² real numbers for each Hermitian matrix, whose dot product is tr(AB)."""
-    return (hermitians.real + hermitians.imag).reshape(*hermitians.shape[:-2], -1)
+    return (hermitians.real + hermitians.imag).reshape(*hermitians.shape[:-2], hermitians.shape[-1] ** 2)
 
 
 def from_coordinates(rows: Array, size: int) -> Array:

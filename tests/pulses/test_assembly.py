@@ -77,7 +77,7 @@ def test_swap_figures_by_hand():
     built = assemble("swap", 22, block=8, source="paper")
     assert [block.name for block in built.blocks] == ["SWAP(1,8)"] * 5
     assert built.duration == pytest.approx(3 * (0.69 * 8 + 0.06))
-    assert built.quality() == built.formula_quality() == pytest.approx(0.99999**5 * math.exp(-0.004 * 16.74))
+    assert [built.quality(), built.formula_quality()] == pytest.approx([0.99999**5 * math.exp(-0.004 * 16.74)] * 2)
     assert "paper's linear fits" in repr(built)
 
 

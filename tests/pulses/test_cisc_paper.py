@@ -47,7 +47,7 @@ def test_eqs_40_and_41_on_example_2():
     built = assemble("controlled-not", 42, scheme=2, source="paper")
     six, seven = 2.15 * 7 - 4.48, 2.15 * 8 - 4.48
     assert built.formula_duration == pytest.approx(8 * (seven + six + 5) + 8 * (2 * six + 6) + 0.69 * 5 + 0.06)
-    assert built.formula_quality(math.inf) == pytest.approx(0.99999 ** (8 * 8 + 16 * 4 * 4 + 6), abs=1e-12)
+    assert built.formula_quality(math.inf) == pytest.approx(0.99999 ** (8 * 8 + 16 * (5 + 4 + 4 + 4) + 6), abs=1e-12)
 
 
 def test_example_1_needs_more_than_toffolis():

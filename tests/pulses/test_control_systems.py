@@ -118,7 +118,9 @@ def test_whatever_a_system_can_make_is_accepted_and_a_random_gate_is_not(system)
 @pytest.mark.parametrize(
     ("target", "system", "message"),
     [
-        (named_target("cnot"), coupled_qubits(2, []), "rank is 6, short of the 15"),
+        (named_target("cnot"), coupled_qubits(2, []), r"joins the qubits \[0\]"),
+        (named_target("cnot"), REAL, "rank is 6, short of the 15"),
+        (named_target("cnot", 7), coupled_qubits(7, [(j, j + 1) for j in range(5)]), "Add a coupling"),
         (named_target("swap"), coupled_qubits(2, []), "out of reach"),
         (named_target("swap", 6), coupled_qubits(6, [(0, 1), (1, 2), (3, 4), (4, 5)]), "out of reach"),
         (pauli("XI"), ControlSystem(pauli("IZ"), [pauli("IX")]), "conserve a quantity"),
@@ -134,3 +136,18 @@ def test_a_system_without_full_control_still_makes_what_it_can():
     assert optimize_pulse(np.kron(X, Y), coupled_qubits(2, []), 1.0).reached
     nearly_local = expm(-1e-3j * pauli("ZZ")) @ np.kron(X, Y)
     assert optimize_pulse(nearly_local, coupled_qubits(2, []), 1.0).reached
+
+
+@pytest.mark.parametrize(("n", "even", "odd"), [(4, 10, 6), (5, 20, 12)])
+def test_global_controls_keep_a_chains_mirror_symmetry(n, even, odd):
+    """A deep algebra, where rounding would leak into the directions that mix even and odd states."""
+    chain = ising_chain(n)
+    system = ControlSystem(chain.drift, [chain.controls[::2].sum(axis=0), chain.controls[1::2].sum(axis=0)])
+    assert even**2 + odd**2 - 2 <= lie_rank(system) <= even**2 + odd**2 - 1
+
+
+def test_a_system_of_phases_alone_has_rank_0():
+    system = ControlSystem(ONE, [ONE])
+    assert lie_rank(system) == 0 and optimize_pulse(1j * ONE, system, 1.0, global_phase=True).reached
+    with pytest.raises(InputError, match="out of reach"):
+        optimize_pulse(X, system, 1.0)

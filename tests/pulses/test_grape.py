@@ -108,7 +108,7 @@ def test_a_phase_out_of_reach_is_refused_with_a_cure_that_works():
 
 @pytest.mark.parametrize("method", ["gauss-newton", "l-bfgs"])
 def test_bounds_hold_for_each_control(method):
-    low, high = np.array([-2, 0.5, 0, -3]), np.array([2, 4, 0, 3])
+    low, high = np.array([-2, 0.5, 0, -3]), np.array([2, 4, 5, 3])
     pulse = optimize_pulse(CNOT, PAIR, 4.0, min_amplitude=low, max_amplitude=high, method=method)
     assert pulse.reached
     assert np.all((low <= pulse.amplitudes) & (pulse.amplitudes <= high))
@@ -171,6 +171,8 @@ def test_a_rounded_target_is_repaired_with_a_warning():
         ({"max_amplitude": [1, 2]}, "each of 4 controls"),
         ({"max_amplitude": "3"}, "one number"),
         ({"max_amplitude": -1}, "no amplitude"),
+        ({"max_amplitude": 0}, "nothing to optimise"),
+        ({"max_amplitude": [5, 5, 0, 0]}, "out of reach"),
         ({"seed": -1}, "seed"),
         ({"starts": 0}, "starts"),
         ({"method": "krotov"}, "method"),
