@@ -1,5 +1,6 @@
 """Collecting the gates of a circuit file, within the limits."""
 
+import math
 from collections.abc import Sequence
 
 import numpy as np
@@ -8,14 +9,25 @@ from muxlab.circuits.circuit import Circuit
 from muxlab.circuits.gates import NO_CONTROL, Gates, Kind, target_matrices
 from muxlab.errors import InputError
 from muxlab.gatesets.controlled import controlled_gates
-from muxlab.linalg.arrays import MAX_ANGLE, Array, wrap
+from muxlab.linalg.arrays import MAX_ANGLE, Array
 from muxlab.readers.limits import MAX_CIRCUIT_QUBITS, MAX_GATES, check_limit
 
 #: (qubit, the value on which it fires)
 Controls = Sequence[tuple[int, int]]
 
+#: Expanding a controlled gate takes far longer than copying a gate, so it counts as this many for each qubit.
+EXPANSION_COST = 100
+_ROWS_AT_ONCE = 1 << 16
+
+
+def _check_angle(angle: float) -> None:
+    if not abs(angle) <= MAX_ANGLE:
+        raise InputError(f"An angle must be a number within ±{MAX_ANGLE:g} radians, not {angle:g}.")
+
 
 class Builder:
+    """Takes gates with any controls, and holds them as CNOTs and one-qubit gates."""
+
     def __init__(self) -> None:
         self.num_qubits, self.size = 0, 0
         self._phase = 0.0
@@ -31,8 +43,7 @@ class Builder:
             self.num_qubits = max(qubits) + 1
 
     def gate(self, kind: Kind, target: int, angle: float = 0.0, controls: Controls = ()) -> None:
-        if not abs(angle) <= MAX_ANGLE:
-            raise InputError(f"An angle must be a number within ±{MAX_ANGLE:g} radians, not {angle:g}.")
+        _check_angle(angle)
         if controls and (kind != Kind.X or len(controls) > 1):
             self.matrix(target_matrices(np.array(kind), np.array(angle)), target, controls)
             return
@@ -41,25 +52,42 @@ class Builder:
         if controls and not controls[0][1]:
             self._rows.append((Kind.X, target, NO_CONTROL, 0.0))
         self.grow(1)
+        if len(self._rows) > _ROWS_AT_ONCE:
+            self._flush()
 
     def matrix(self, matrix: Array, target: int, controls: Controls = ()) -> None:
         qubits = [qubit for qubit, _ in controls]
         self.touch([target, *qubits])
         key = (matrix.tobytes(), target, tuple(controls))
         if key not in self._expanded:
-            # Expanding takes far longer than copying, so it counts for more.
-            self.grow(200)
+            self.grow(EXPANSION_COST * len(qubits))
             self._expanded[key] = controlled_gates(matrix, target, qubits, [q for q, value in controls if not value])
         self.extend(*self._expanded[key])
 
-    def phase(self, angle: float, controls: Controls = ()) -> None:
-        if not abs(angle) <= MAX_ANGLE:
-            raise InputError(f"An angle must be a number within ±{MAX_ANGLE:g} radians, not {angle:g}.")
+    def euler(self, angles: tuple[float, float, float], target: int, controls: Controls = ()) -> None:
+        """OpenQASM's U: rotations about z, y and z, with the phase that makes the first entry real."""
+        kinds, phase = (Kind.RZ, Kind.RY, Kind.RZ), (angles[0] + angles[2]) / 2
+        _check_angle(max(angles, key=abs))
         if controls:
-            (qubit, value), *others = controls
+            first, middle, last = target_matrices(np.array(kinds), np.array(angles))
+            self.matrix(np.exp(1j * phase) * last @ middle @ first, target, controls)
+            return
+        for kind, angle in zip(kinds, angles, strict=True):
+            if angle:
+                self.gate(kind, target, angle)
+        self.phase(phase)
+
+    def phase(self, angle: float, controls: Controls = ()) -> None:
+        _check_angle(angle)
+        if not controls:
+            self._phase = math.remainder(self._phase + angle, math.tau)
+            return
+        (qubit, value), *others = controls
+        if others:
             self.matrix(np.diag(np.exp(1j * angle * (np.arange(2) == value))), qubit, others)
         else:
-            self._phase = float(wrap(self._phase + angle))
+            self.gate(Kind.RZ, qubit, angle if value else -angle)
+            self.phase(angle / 2)
 
     def swap(self, first: int, second: int, controls: Controls = ()) -> None:
         self.gate(Kind.X, first, controls=[(second, 1)])
@@ -69,10 +97,8 @@ class Builder:
     def extend(self, gates: Gates, phase: float, times: int = 1) -> None:
         self.grow(len(gates) * times)
         self._flush()
-        self._runs.append(
-            gates if times == 1 or not len(gates) else Gates(*(np.tile(column, times) for column in gates.columns))
-        )
-        self._phase = float(wrap(self._phase + phase * times))
+        self._runs.append(gates if times == 1 else Gates(*(np.tile(column, times) for column in gates.columns)))
+        self.phase(phase * times)
 
     def grow(self, count: int) -> None:
         self.size += count

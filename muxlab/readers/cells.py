@@ -4,112 +4,147 @@ import re
 from functools import lru_cache
 from typing import NamedTuple
 
-from muxlab.errors import InputError, quote
-from muxlab.readers.expressions import evaluate
+import numpy as np
 
-_REAL = r"[0-9]++\.[0-9]*+(?:e[+-][0-9]++)?"
-_TIGHT_COMPLEX = re.compile(rf"[0-9.][+-]{_REAL} *+j")
-_PADDED_COMPLEX = re.compile(rf"(?<![0-9.])({_REAL}) *+([+-]{_REAL}) *+j")
-_NEEDS_GLUE = re.compile(r"[-+*/^(\[,√]\s|\s(?:[*/^)\]°]|deg|rad)", re.IGNORECASE)
-_ENDS_OPEN = tuple("+-*/^√")
+from muxlab.errors import InputError, quote
+from muxlab.linalg.arrays import Array
+from muxlab.readers.expressions import evaluate
+from muxlab.readers.limits import MAX_EXPRESSION
+
 _CONTINUES = re.compile(r"[+-]$|[*/^°]|(?:deg|degrees?|rad|radians)$", re.IGNORECASE)
+_SPACED_OPERATOR = ("+ ", "- ", "*", "/", "^", "√", "°", "( ", " )", ", ", "[", "deg", "Deg", "rad")
 _BRACKETED_COMMA = re.compile(r"[(\[][^()\[\],]*+,")
-_SIGN_OF_NEW_NUMBER = re.compile(r"[^-+*/^(\s]\s+[+-]\S")
+_SIGN_OF_NEW_NUMBER = re.compile(r"[^-+*/^(,\s]\s++[+-]\S")
 _MISSING = re.compile(r"n/?a|null|none|missing|true|false|#[\w/!?]+|[-?.]+", re.IGNORECASE)
+_DATE = re.compile(r"\d{1,4}([-/])\d{1,2}\1\d{2,4}|\d{4}([-/])\d{1,2}\2\d")
+_ACCOUNTING = re.compile(r"\([0-9]*+\.?[0-9]++\)")
+# Digits, unless they begin a title such as "3 qubits" or "4-qubit state".
+_STARTS_AS_NUMBER = re.compile(r"[-+.(\[\s]*+(?:[0-9]++(?![- ][A-Za-z]{3})|(?:pi|π|sqrt)[^a-z ])")
+_LETTER_FOR_DIGIT = re.compile(r"[-+]?[Oolx~≈<>$][.,]?[0-9]*+(?:\.[0-9]++|(?<=[.,][0-9])|(?<=[.,][0-9]{2}))[0-9]*")
 
 
 class Row(NamedTuple):
+    #: Counted from 1, or 0 where the input has no lines.
     line: int
     cells: list[str]
 
 
-def close_numpy_gaps(text: str) -> str:
-    """NumPy pads inside complex numbers, as in `0.  +0.5j`, but never inside all of them. MATLAB would read two."""
-    return _PADDED_COMPLEX.sub(r"\1\2j", text) if "j" in text and _TIGHT_COMPLEX.search(text) else text
+def _depth_change(text: str) -> int:
+    return text.count("(") + text.count("[") - text.count(")") - text.count("]")
 
 
 def split_on_spaces(line: str) -> list[str]:
     """As MATLAB does: `1 -2` is two numbers, and `1 - 2` is one."""
     words = line.split()
-    if not _NEEDS_GLUE.search(line):
+    if len(words) < 2 or not any(sign in line for sign in _SPACED_OPERATOR):
         return words
     cells: list[list[str]] = []
     depth = 0
     for word in words:
-        if cells and (depth > 0 or cells[-1][-1].endswith(_ENDS_OPEN) or _CONTINUES.match(word)):
+        if cells and (depth > 0 or _continues(cells[-1], word)):
             cells[-1].append(word)
         else:
             cells.append([word])
-        depth += word.count("(") + word.count("[") - word.count(")") - word.count("]")
+        depth += _depth_change(word)
     return [" ".join(cell) for cell in cells]
 
 
+def _continues(cell: list[str], word: str) -> bool:
+    if word in ("i", "I", "j") and len(cell) == 3 and cell[-1][-1] not in "iIj":
+        return True
+    return cell[-1][-1] in "+-*/^√" or bool(_CONTINUES.match(word))
+
+
 def split_on_commas(line: str) -> list[str]:
-    """Commas inside brackets stay. If some of the numbers have only spaces between them, those split too."""
-    cells = [cell.strip() for cell in line.split(",")]
+    """Commas inside brackets stay."""
+    cells = line.split(",")
     if _BRACKETED_COMMA.search(line):
         groups: list[list[str]] = []
         depth = 0
         for cell in cells:
-            groups[-1].append(cell) if depth > 0 else groups.append([cell])
-            depth += cell.count("(") + cell.count("[") - cell.count(")") - cell.count("]")
+            if depth <= 0:
+                groups.append([])
+            groups[-1].append(cell)
+            depth += _depth_change(cell)
         cells = [",".join(group) for group in groups]
-    if any(" " in cell and _is_several(cell) for cell in cells):
-        return [part for cell in cells for part in split_on_spaces(cell) or [""]]
-    return cells
+    return [cell.strip() for cell in cells]
 
 
-def _is_several(cell: str) -> bool:
-    if number_in(cell) is not None:
-        return bool(_SIGN_OF_NEW_NUMBER.search(cell)) and not cell.endswith("j")
-    return all(number_in(part) is not None for part in split_on_spaces(cell))
+def split_on_commas_and_spaces(line: str) -> list[str]:
+    """Numbers with only spaces between them split too, unless they make one number, as `2 pi` does."""
+    return [part for cell in split_on_commas(line) for part in (_parts(cell) if " " in cell else [cell])]
+
+
+def _parts(cell: str) -> list[str]:
+    if number_in(cell) is None:
+        parts = split_on_spaces(cell)
+        return parts if all(number_in(part) is not None for part in parts) else [cell]
+    if _SIGN_OF_NEW_NUMBER.search(cell) and cell[-1] not in "iIj)":
+        raise InputError(f"{quote(cell)} may be one number or two. Add a comma, or a space after the sign.")
+    return [cell]
 
 
 def number_in(cell: str) -> complex | None:
     """The cell's value, or None if it is not a number."""
-    if "_" not in cell:
-        try:
-            return complex(cell)
-        except ValueError:
-            pass
-        if cell.endswith("i"):
-            try:
-                return complex(cell[:-1].replace(" + ", "+").replace(" - ", "-") + "j")
-            except ValueError:
-                pass
-    return _expression_in(cell) if 0 < len(cell) < 500 else None
+    if cell.endswith(")") and not cell.endswith("j)") and _ACCOUNTING.fullmatch(cell):
+        return None
+    spelled = cell[:-1].replace(" + ", "+").replace(" - ", "-") + "j" if cell.endswith("i") else cell
+    try:
+        return complex(spelled) if "_" not in cell else None
+    except ValueError:
+        return _expression_in(cell) if 0 < len(cell) <= MAX_EXPRESSION else None
 
 
 @lru_cache(maxsize=4096)
 def _expression_in(cell: str) -> complex | None:
     try:
-        return complex(evaluate(cell))
+        return None if _DATE.fullmatch(cell) else complex(evaluate(cell))
     except InputError:
         return None
 
 
 def is_word(cell: str) -> bool:
-    """Whether a cell could be a title or a name, and is not a mistyped or missing number."""
-    if _MISSING.fullmatch(cell) or re.match(
-        r"[(\[\s]*[-+.]*[0-9]+(?![0-9]*[- ][A-Za-z]{3})|[-+(]*(pi|π|sqrt)[^a-z ]", cell
-    ):
+    """Whether a cell could be a title or a name, and is no number: not even a mistyped or missing one."""
+    if _STARTS_AS_NUMBER.match(cell) or _MISSING.fullmatch(cell) or _LETTER_FOR_DIGIT.fullmatch(cell):
         return False
-    return any(character.isalpha() for character in cell) and not re.fullmatch(
-        r"[Oolx]?[.,]?[0-9.]*[0-9][.][0-9]+|[Ol][.,][0-9]+", cell
-    )
+    return any(map(str.isalpha, cell)) and number_in(cell) is None
+
+
+def is_date(cell: str) -> bool:
+    return bool(_DATE.match(cell))
 
 
 def number_at(cell: str, line: int) -> complex:
     """The cell's value, or an error that says where it is and what is wrong."""
     value = number_in(cell)
+    if value is not None and value - value == 0:
+        return value
     place = f"Line {line}" if line else "The input"
-    if value is None:
-        if not cell or _MISSING.fullmatch(cell):
-            raise InputError(f"{place} has a missing value{f', {quote(cell)}' if cell else ''}. Fill it in.")
-        try:
-            value = complex(evaluate(cell))
-        except InputError as error:
-            raise InputError(f"{place} has text where a number should be. {error}") from error
-    if value - value != 0:
+    if value is not None:
         raise InputError(f"{place} has {quote(cell)}, which is {'NaN' if value != value else 'infinite'}. Replace it.")
-    return value
+    if not cell or _MISSING.fullmatch(cell):
+        raise InputError(f"{place} has a missing value{f', {quote(cell)}' if cell else ''}. Fill it in.")
+    if is_date(cell):
+        raise InputError(f"{place} has the date {quote(cell)}. Spreadsheets make dates of fractions: write a decimal.")
+    if _ACCOUNTING.fullmatch(cell):
+        raise InputError(f"{place} has {quote(cell)}, which accounts use for a negative number. Write it with a sign.")
+    raise InputError(f"{place} has text where a number should be. {_complaint(cell)}")
+
+
+def _complaint(cell: str) -> str:
+    try:
+        evaluate(cell)
+    except InputError as error:
+        return str(error)
+    return f"Cannot read {quote(cell)}."
+
+
+def numbers_in(row: Row) -> Array:
+    return np.array([number_at(cell, row.line) for cell in row.cells], dtype=complex)
+
+
+def cell_of(value: object) -> str:
+    """A value from a typed file, such as JSON or a workbook, as the text that reads back to it."""
+    if isinstance(value, complex):
+        return repr(value) if value.imag else cell_of(value.real)
+    return repr(value).removesuffix(".0") if isinstance(value, float) else str(value).strip()

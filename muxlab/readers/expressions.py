@@ -10,20 +10,27 @@ from muxlab.errors import InputError, quote
 from muxlab.readers.limits import MAX_EXPRESSION, MAX_NESTING, check_limit
 
 _TOKEN = re.compile(
-    r"\s*(?:(?P<number>(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:`[0-9.]*)?(?:(?:[eEdD]|\*\^)[+-]?[0-9]+)?)(?P<imaginary>[ij]\b)?"
-    r"|(?:(?:np|numpy|math|cmath|sympy)\.)?(?P<name>[πτ°√]|[A-Za-z_][A-Za-z0-9_]*|[^\W\d]\w*)"
+    r"\s*(?:(?P<number>(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:`[0-9.]*)?(?:(?:[eEdD]|\*\^)[+-]?[0-9]+)?)"
+    r"(?P<imaginary>[ij]\b)?"
+    r"|(?:(?:np|numpy|math|cmath|sympy)\.)?(?P<name>[πτ°√]|[^\W\dπτ][^\Wπτ]*)"
     r"|(?P<symbol>\*\*|<=|>=|[-+*/^()\[\],<>]))"
 )
+# Mathematica's mark of precision, as in 0.5`16.
+_PRECISION = re.compile(r"`[0-9.]*")
+_FOREIGN_EXPONENT = re.compile(r"[dD]|\*\^")
+# 1.5e is a number that was cut short, and not 1.5 times Euler's number.
+_CUT_EXPONENT = re.compile(r"[eE](?![\w^])")
 _DEGREE = np.pi / 180
 _CONSTANTS: dict[str, Any] = {
     **dict.fromkeys(("pi", "π"), np.pi),
     **dict.fromkeys(("tau", "τ"), 2 * np.pi),
     **dict.fromkeys(("i", "j", "im"), 1j),
-    "e": np.e,
+    **dict.fromkeys(("e", "euler"), np.e),
 }
 _UNITS = {**dict.fromkeys(("°", "deg", "degree", "degrees"), _DEGREE), **dict.fromkeys(("rad", "radians"), 1.0)}
 _FUNCTIONS: dict[str, Callable[..., Any]] = {
-    **{name: getattr(np, name) for name in ["sin", "cos", "tan", "sinh", "cosh", "tanh", "exp", "abs", "sign", "floor", "ceil", "arctan"]},
+    **{name: getattr(np, name) for name in ["sin", "cos", "tan", "sinh", "cosh", "tanh", "arctan"]},
+    **{name: getattr(np, name) for name in ["exp", "abs", "sign", "floor", "ceil"]},
     **{name: getattr(np.emath, name) for name in ["sqrt", "log", "log2", "log10", "arcsin", "arccos"]},
     **dict.fromkeys(("float", "float32", "float64", "int64", "complex64", "complex128"), lambda value: value),
     "asin": np.emath.arcsin,
@@ -67,7 +74,9 @@ class _Parser:
             if (match := _TOKEN.match(text, position)) is None:
                 raise self.fail(f"{quote(text[position:].lstrip()[0])} is not allowed")
             if match["number"]:
-                value = np.float64(re.sub(r"`[0-9.]*", "", re.sub(r"[dD]|\*\^", "e", match["number"])))
+                if _CUT_EXPONENT.match(text, match.end()):
+                    raise self.fail("an exponent has no digits")
+                value = np.float64(_PRECISION.sub("", _FOREIGN_EXPONENT.sub("e", match["number"])))
                 self._tokens.append(("number", np.complex128(0, value) if match["imaginary"] else value))
             else:
                 self._tokens.append(("name", match["name"]) if match["name"] else (match["symbol"], match["symbol"]))
@@ -146,7 +155,6 @@ class _Parser:
         if self._variables is not None and name in self._variables:
             return self._variables[name]
         if name == "√":
-            self._tokens.append(("+", "+"))
             return np.emath.sqrt(self._signed())
         if name.lower() in _CONSTANTS:
             return np.asarray(_CONSTANTS[name.lower()])[()]

@@ -1,19 +1,43 @@
 """How large an input may be. Each limit is checked before the memory is taken."""
 
+import numpy as np
+
 from muxlab.errors import InputError
 
 #: An 11-qubit matrix from numpy.savetxt takes 220 MB.
 MAX_BYTES = 300_000_000
 #: A 12-qubit matrix or a 24-qubit state.
 MAX_NUMBERS = 1 << 24
+#: Text costs far more memory a number. This holds an 11-qubit matrix with its real and imaginary parts apart.
+MAX_TEXT_FIELDS = 13_000_000
+#: A 21-qubit state.
+MAX_LINES = 2_200_000
+MAX_SHEET_CELLS = 1 << 22
 MAX_NESTING = 32
 MAX_EXPRESSION = 2000
 MAX_CIRCUIT_QUBITS = 100
 #: After loops, gate definitions and controls are expanded. An exact 10-qubit unitary has about 2 million gates.
 MAX_GATES = 10_000_000
 
+_IS_SPACE = np.isin(np.arange(256), list(b" \t\n\v"))
+_IS_MARK = np.isin(np.arange(256), list(b",;|\t[{"))
+_CHUNK = 1 << 22
 
-def check_limit(amount: int, limit: int, what: str) -> None:
+
+def check_limit(amount: int, limit: int, what: str, cure: str = "") -> None:
     if amount > limit:
         shown = f"{amount:,}" if amount < 10**18 else "too many"
-        raise InputError(f"The input is too large: it has {shown} {what}, and the limit is {limit:,}.")
+        raise InputError(f"The input is too large: it has {shown} {what}, and the limit is {limit:,}. {cure}".strip())
+
+
+def check_text_size(text: str) -> None:
+    """Count the lines and the fields of a text of numbers without splitting it."""
+    cure = "Save it with numpy.save."
+    check_limit(text.count("\n"), MAX_LINES, "lines", cure)
+    words = marks = 0
+    for start in range(0, len(text) if len(text) > MAX_TEXT_FIELDS else 0, _CHUNK):
+        codes = np.frombuffer(text[start : start + _CHUNK].encode("ascii", "replace"), np.uint8)
+        spaces = _IS_SPACE[codes]
+        words += int(np.count_nonzero(spaces[:-1] & ~spaces[1:]))
+        marks += int(np.count_nonzero(_IS_MARK[codes]))
+        check_limit(max(words, marks), MAX_TEXT_FIELDS, "fields or more", cure)

@@ -1,11 +1,17 @@
 """The options that settle an ambiguous file."""
 
+import shlex
+from collections.abc import Collection
 from dataclasses import dataclass
+from typing import Literal
 
 from muxlab.errors import InputError, check_choice, check_integer, quote
 
 UNITS = ("radians", "degrees")
 DECIMALS = (".", ",")
+
+#: What the caller expects a file to hold.
+Wanted = Literal["angles", "state", "matrix"]
 
 
 @dataclass(frozen=True)
@@ -26,7 +32,9 @@ class ReadOptions:
         for option, choices in (("unit", UNITS), ("decimal", DECIMALS)):
             if getattr(self, option) is not None:
                 check_choice(option, getattr(self, option), choices)
-        check_integer("skip_rows", self.skip_rows, 0)
+        object.__setattr__(self, "skip_rows", check_integer("skip_rows", self.skip_rows, 0))
+        if self.pairs not in (True, False):
+            raise InputError(f"pairs must be True or False, not {quote(self.pairs)}.")
         for option, kinds in (("column", (str, int)), ("name", (str,)), ("encoding", (str,))):
             if not isinstance(getattr(self, option), (*kinds, type(None))):
                 raise InputError(f"{option} must be text, not {quote(getattr(self, option))}.")
@@ -34,5 +42,22 @@ class ReadOptions:
 
 def option_hint(option: str, value: object) -> str:
     """An option as Python and as the command spell it. The labs show it under the same name."""
-    flag = f"--{option.replace('_', '-')}" + ("" if value is True else f" {value}")
+    flag = f"--{option.replace('_', '-')}" + ("" if value is True else f" {shlex.quote(str(value))}")
     return f"{option}={value!r} ({flag})"
+
+
+def either_hint(option: str, choices: Collection[str]) -> str:
+    return " or ".join(option_hint(option, choice) for choice in choices)
+
+
+def choose(names: Collection[str], wanted: str | None, what: str) -> str:
+    """The array, variable, sheet or key to read: the one asked for, or the only one."""
+    if wanted is not None and wanted in names:
+        return wanted
+    if wanted is None and len(names) == 1:
+        return next(iter(names))
+    if not names:
+        raise InputError(f"The file has no {what} with numbers in it.")
+    cause = f"has {len(names)} {what}s" if wanted is None else f"has no {what} {quote(wanted)}, only"
+    listed = ", ".join(map(quote, list(names)[:12]))
+    raise InputError(f"The file {cause}: {listed}. Choose one, as in {option_hint('name', next(iter(names))[:40])}.")

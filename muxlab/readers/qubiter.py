@@ -2,6 +2,7 @@
 
 import math
 import re
+from typing import NamedTuple
 
 import numpy as np
 
@@ -15,15 +16,19 @@ from muxlab.multiplexors.budget import Budget
 from muxlab.multiplexors.multiplexor import Multiplexor
 from muxlab.multiplexors.sparse import exact_diagonal
 from muxlab.multiplexors.threshold import threshold_within
-from muxlab.readers.builder import Builder, Controls
-from muxlab.readers.cells import number_in
+from muxlab.readers.builder import EXPANSION_COST, Builder, Controls
 from muxlab.readers.limits import MAX_GATES, MAX_NESTING, check_limit
 
 _ROTATIONS = {"ROTX": Kind.RX, "ROTY": Kind.RY, "ROTZ": Kind.RZ}
 _FIXED = {"SIGX": Kind.X, "SIGY": Kind.Y, "SIGZ": Kind.Z, "HAD2": Kind.H}
 _PHASE_GATES = {90.0: Kind.S, -90.0: Kind.SDG, 45.0: Kind.T, -45.0: Kind.TDG}
-_ANGLE_COUNTS = {
-    **dict.fromkeys(_FIXED, 0),
+_PLEXORS = ("MP_Y", "DIAG")
+_WITHOUT_EFFECT = ("NOTA", "PRINT", "```")
+_LOOP = re.compile(r"LOOP (\S++) NREPS ?= ?([0-9]{1,30})")
+#: How many numbers follow each name in an English file.
+_NUMBER_COUNTS = {
+    **dict.fromkeys([*_FIXED, *_PLEXORS], 0),
+    "SWAP": 2,
     **dict.fromkeys([*_ROTATIONS, "PHAS", "P0PH", "P1PH"], 1),
     "ROTN": 3,
     "U_2_": 4,
@@ -31,48 +36,79 @@ _ANGLE_COUNTS = {
 _MAX_PLEXOR_QUBITS = 20
 
 
+class _Loop(NamedTuple):
+    name: str
+    repeats: int
+    #: What came before the loop.
+    outer: Builder
+
+
 def read_qubiter(text: str) -> Builder:
-    loops: list[tuple[str, int, Builder]] = []
-    builder = Builder()
+    check_limit(text.count("\n"), MAX_GATES, "lines")
+    loops: list[_Loop] = []
+    builder, is_empty = Builder(), True
     for number, line in enumerate(text.split("\n"), start=1):
-        words = re.split(r"#|//", line, maxsplit=1)[0].upper().replace(",", ".").split()
+        words = line.partition("#")[0].partition("//")[0].upper().replace(",", ".").split()
         try:
-            if not words or words[0] in ("NOTA", "PRINT", "```"):
+            if not words or words[0] in _WITHOUT_EFFECT:
                 continue
+            is_empty = False
             if words[0] == "LOOP":
-                if not (match := re.fullmatch(r"LOOP (\S+) NREPS ?= ?([0-9]{1,30})", " ".join(words))):
-                    raise InputError("Write it as: LOOP 10 NREPS= 2.")
-                check_limit(int(match[2]), MAX_GATES, "repeats")
-                check_limit(len(loops) + 1, MAX_NESTING, "levels of loops")
-                loops.append((match[1], int(match[2]), builder))
-                builder = Builder()
-                builder.size = loops[-1][2].size
+                builder = _open_loop(builder, loops, words)
             elif words[0] == "NEXT":
-                if not loops or words[1:] != [loops[-1][0]]:
-                    raise InputError("It closes no open LOOP of that name.")
-                body, (_, times, builder) = builder, loops.pop()
-                builder.touch(range(body.num_qubits)[-1:])
-                builder.extend(*body.finished(), times)
+                builder = _close_loop(builder, loops, words)
             else:
                 _operation(builder, words)
         except InputError as error:
             raise InputError(f"Line {number}, {quote(' '.join(line.split()), 60)}: {error}") from error
+    if is_empty:
+        raise InputError("The input holds no gates, only comments. Give at least one.")
     if loops:
-        raise InputError(f"LOOP {quote(loops[-1][0])} has no NEXT, so the file may be cut short.")
+        raise InputError(f"LOOP {quote(loops[-1].name)} has no NEXT, so the file may be cut short.")
     return builder
 
 
+def _open_loop(outer: Builder, loops: list[_Loop], words: list[str]) -> Builder:
+    if not (match := _LOOP.fullmatch(" ".join(words))):
+        raise InputError("Write it as: LOOP 10 NREPS= 2.")
+    check_limit(int(match[2]), MAX_GATES, "repeats")
+    check_limit(len(loops) + 1, MAX_NESTING, "levels of loops")
+    loops.append(_Loop(match[1], int(match[2]), outer))
+    body = Builder()
+    body.grow(outer.size)
+    return body
+
+
+def _close_loop(body: Builder, loops: list[_Loop], words: list[str]) -> Builder:
+    if not loops or words[1:] != [loops[-1].name]:
+        raise InputError("It closes no open LOOP of that name.")
+    _, repeats, outer = loops.pop()
+    gates, phase = body.finished()
+    # The work of reading the body counts even if it is repeated no times.
+    outer.grow(body.size - outer.size - len(gates) * bool(repeats))
+    outer.touch(range(body.num_qubits)[-1:])
+    outer.extend(gates, phase, repeats)
+    return outer
+
+
 def _qubit(word: str) -> int:
-    if not re.fullmatch(r"[0-9]{1,9}", word):
+    if not (word.isascii() and word.isdigit() and len(word) < 10):
         raise InputError(f"{quote(word)} is no qubit number.")
     return int(word)
 
 
-def _radians(word: str) -> float:
-    value = number_in(word)
-    if value is None or value.imag or not abs(value) <= MAX_ANGLE:
+def _degrees(word: str) -> float:
+    try:
+        degrees = float(word.removesuffix("°"))
+    except ValueError:
+        degrees = math.nan
+    if not abs(degrees) <= MAX_ANGLE:
         raise InputError(f"{quote(word)} is no angle in degrees.")
-    return math.radians(value.real)
+    return degrees
+
+
+def _radians(word: str) -> float:
+    return math.radians(_degrees(word))
 
 
 def _controls(words: list[str]) -> Controls:
@@ -82,56 +118,67 @@ def _controls(words: list[str]) -> Controls:
 
 
 def _operation(builder: Builder, words: list[str]) -> None:
+    """The four kinds of SEO line, or else a line of English."""
     name = words[0]
     if name == "CNOT":
         if len(words) < 4 or len(words) % 2:
             raise InputError("Write it as: CNOT control T target.")
-        builder.gate(
-            Kind.X,
-            _qubit(words[-1]),
-            controls=_controls([q + v for q, v in zip(words[1:-1:2], words[2::2], strict=True)]),
-        )
+        controls = _controls([qubit + value for qubit, value in zip(words[1:-1:2], words[2::2], strict=True)])
+        builder.gate(Kind.X, _qubit(words[-1]), controls=controls)
     elif name in _ROTATIONS and len(words) == 3 and "AT" not in words:
         builder.gate(_ROTATIONS[name], _qubit(words[1]), -2 * _radians(words[2]))
     elif name == "PHAS" and len(words) == 2:
         builder.phase(_radians(words[1]))
-    elif name in (*_ANGLE_COUNTS, "SWAP", "MP_Y", "DIAG"):
-        fields: dict[str, list[str]] = {name: []}
-        for word in words[1:]:
-            if word in fields:
-                raise InputError(f"{word} comes twice.")
-            fields.setdefault(word, []) if word in ("AT", "IF", "BY") else fields[next(reversed(fields))].append(word)
-        _english(builder, name, fields)
+    elif name in _NUMBER_COUNTS:
+        _english(builder, name, _fields(name, words[1:]))
     else:
         raise InputError(f"{quote(name)} is no unitary operation of SEO text or of Qubiter's English files.")
 
 
+def _fields(name: str, words: list[str]) -> dict[str, list[str]]:
+    """The words after the operation's name, and after each of AT, IF and BY."""
+    fields: dict[str, list[str]] = {name: []}
+    current = fields[name]
+    for word in words:
+        if word in fields:
+            raise InputError(f"{word} comes twice.")
+        if word in ("AT", "IF", "BY"):
+            current = fields[word] = []
+        else:
+            current.append(word)
+    count, has_target, has_list = _NUMBER_COUNTS[name], name not in ("SWAP", "DIAG"), name in _PLEXORS
+    if (len(fields[name]), len(fields.get("AT", [])), "BY" in fields) != (count, has_target, has_list):
+        target, angles = ", then AT and one qubit" * has_target, ", then BY and its angles" * has_list
+        raise InputError(f"{name} takes {count} number{'s' * (count != 1)}{target}{angles}.")
+    if fields.get("IF") == [] and not has_list:
+        raise InputError("IF has no controls after it, so the line may be cut short.")
+    return fields
+
+
 def _english(builder: Builder, name: str, fields: dict[str, list[str]]) -> None:
-    takes_target, is_plexor = name not in ("SWAP", "DIAG"), name in ("MP_Y", "DIAG")
-    count = _ANGLE_COUNTS.get(name, 2 * (name == "SWAP"))
-    if len(fields[name]) != count or len(fields.get("AT", [])) != takes_target or ("BY" in fields) != is_plexor:
-        parts = [
-            f"{count} number{'s' * (count != 1)}",
-            *["AT and one qubit"] * takes_target,
-            *["BY and its angles"] * is_plexor,
-        ]
-        raise InputError(f"{name} takes {', then '.join(parts)}.")
     targets = [_qubit(word) for word in fields.get("AT", [])]
-    if is_plexor:
+    if name in _PLEXORS:
         _plexor(builder, targets, fields.get("IF", []), np.array([_radians(word) for word in fields["BY"]]))
-        return
-    controls = _controls(fields.get("IF", []))
-    if name == "SWAP":
-        builder.swap(*(_qubit(word) for word in fields[name]), controls=controls)  # type: ignore[misc]
-        return
-    angles, target = [_radians(word) for word in fields[name]], targets[0]
+    elif name == "SWAP":
+        first, second = map(_qubit, fields[name])
+        builder.swap(first, second, _controls(fields.get("IF", [])))
+    else:
+        _one_qubit_gate(builder, name, fields[name], targets[0], _controls(fields.get("IF", [])))
+
+
+def _one_qubit_gate(builder: Builder, name: str, numbers: list[str], target: int, controls: Controls) -> None:
+    angles = [_radians(word) for word in numbers]
     builder.touch([target, *(qubit for qubit, _ in controls)])
-    if name in _FIXED or name in _ROTATIONS:
-        builder.gate({**_FIXED, **_ROTATIONS}[name], target, -2 * sum(angles), controls)
-    elif name == "P1PH" and math.degrees(angles[0]) in _PHASE_GATES:
-        builder.gate(_PHASE_GATES[math.degrees(angles[0])], target, controls=controls)
-    elif name in ("PHAS", "P0PH", "P1PH"):
-        builder.phase(angles[0], controls if name == "PHAS" else [(target, int(name[1])), *controls])
+    if name in _FIXED:
+        builder.gate(_FIXED[name], target, controls=controls)
+    elif name in _ROTATIONS:
+        builder.gate(_ROTATIONS[name], target, -2 * angles[0], controls)
+    elif name == "P1PH" and _degrees(numbers[0]) in _PHASE_GATES:
+        builder.gate(_PHASE_GATES[_degrees(numbers[0])], target, controls=controls)
+    elif name == "PHAS":
+        builder.phase(angles[0], controls)
+    elif name in ("P0PH", "P1PH"):
+        builder.phase(angles[0], [(target, int(name == "P1PH")), *controls])
     else:
         generator = sum(angle * PAULI[axis] for angle, axis in zip(angles[-3:], "xyz", strict=True))
         builder.matrix(evolution(generator + sum(angles[:-3]) * np.eye(2), -1.0), target, controls)
@@ -148,7 +195,7 @@ def _plexor(builder: Builder, targets: list[int], words: list[str], angles: Arra
     if len(angles) != 1 << len(indexed):
         raise InputError(f"It needs {1 << len(indexed)} angles after BY, not {len(angles)}.")
     builder.touch(qubits)
-    builder.grow(200 + (1 << len(qubits)))
+    builder.grow(EXPANSION_COST * len(qubits) + (1 << len(qubits)))
     extended = np.zeros((1 << len(controls), len(angles)))
     extended[sum(value << bit for bit, (_, value) in enumerate(controls))] = angles
     flat = extended.reshape(-1)

@@ -1,9 +1,12 @@
 """From a path to bytes, and from bytes to clean text."""
 
 import codecs
+import gzip
+import io
 import os
 import re
 import unicodedata
+import zlib
 from pathlib import Path
 from typing import NamedTuple
 
@@ -21,17 +24,23 @@ _MARKS = (
 )
 _CODE_PAGES = ("cp1252", "cp437", "mac_roman", "cp1253", "cp932", "gbk", "latin-1")
 _SYMBOL_IN_PLACE = re.compile(r"[\d(\[] ?°|(?<![^\W\d])π(?![^\W\d])|(?<![^\W\d])[−–](?=[\dπp])")
-_PLAIN = {
-    **dict.fromkeys("−–—‐‑‒", "-"),
-    **dict.fromkeys("×·⋅∗", "*"),
-    **dict.fromkeys("º˚", "°"),
-    **dict.fromkeys("“”„", '"'),
-    **dict.fromkeys("\ufeff\u200b\u200e\u200f\u2060", ""),
-    **dict.fromkeys("\x85\u2028\u2029", "\n"),
-    **dict.fromkeys("⁄÷", "/"),
-}
+_PLAIN = str.maketrans(
+    {
+        **dict.fromkeys("−–—‐‑‒", "-"),
+        **dict.fromkeys("×·⋅∗", "*"),
+        **dict.fromkeys("º˚", "°"),
+        **dict.fromkeys("“”„", '"'),
+        **dict.fromkeys("\ufeff\u200b\u200e\u200f\u2060", ""),
+        **dict.fromkeys("\x85\u2028\u2029", "\n"),
+        **dict.fromkeys("⁄÷", "/"),
+        **dict.fromkeys("‘’", "'"),
+        **dict.fromkeys("⟩〉", ">"),
+    }
+)
+# Short runs keep normalising linear, and the digits before a run belong to a fraction such as 1½.
+_NOT_ASCII = re.compile(r"[0-9]{0,9}+[^\x00-\x7f]{1,64}")
 _SUPERSCRIPT = re.compile("[⁻⁺]?[⁰¹²³⁴-⁹]+")
-_FRACTION = re.compile("(\\d*)([¼-¾⅐-⅞])")
+_FRACTION = re.compile("([0-9]*)([¼-¾⅐-⅞])")
 
 
 class Source(NamedTuple):
@@ -49,29 +58,49 @@ def load(path: PathLike) -> Source:
         check_limit(Path(path).stat().st_size, MAX_BYTES, "bytes")
         with open(path, "rb") as file:
             content = file.read(MAX_BYTES + 1)
+    except InputError:
+        raise
     except (OSError, ValueError) as error:
-        if isinstance(error, InputError):
-            raise
         raise InputError(f"Cannot read {shown}: {getattr(error, 'strerror', None) or error}.") from error
     return Source(content, Path(path).name)
 
 
+def unpacked(source: Source) -> Source:
+    """The source without gzip's compression, which numpy.savetxt and pandas apply to a name that ends in .gz."""
+    check_limit(len(source.content), MAX_BYTES, "bytes")
+    if isinstance(source.content, str) or not source.content.startswith(b"\x1f\x8b"):
+        return source
+    try:
+        content = gzip.GzipFile(fileobj=io.BytesIO(source.content)).read(MAX_BYTES + 1)
+    except (OSError, EOFError, zlib.error) as error:
+        raise InputError("The .gz file is damaged or cut short. Save it again.") from error
+    check_limit(len(content), MAX_BYTES, "bytes or more once unpacked")
+    return Source(content, source.name)
+
+
 def text_of(source: Source, encoding: str | None = None) -> str:
     """The source as text with plain line ends, spaces and signs."""
-    check_limit(len(source.content), MAX_BYTES, "bytes")
-    text = source.content if isinstance(source.content, str) else _decode(source.content, encoding)
+    content = unpacked(source).content
+    text = content if isinstance(content, str) else _decode(content, encoding)
     text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n").replace("\f", "\n").rstrip("\x1a\0")
-    if not text.isascii():
-        # Normalising alone would turn 2² into 22, and 1½ into 11/2.
-        text = _SUPERSCRIPT.sub(lambda match: f"^({match[0]})", text)
-        text = _FRACTION.sub(lambda match: f"({match[1] or 0}+{match[2]})", text)
-        plain = str.maketrans(_PLAIN)
-        text = unicodedata.normalize("NFKC", text.translate(plain)).translate(plain)
+    text = plain_signs(text)
     if "\0" in text:
         raise InputError("This is a binary file that muxlab does not know. Save it as text, CSV, .npy, .mat or .xlsx.")
     if not text.strip():
         raise InputError("The input is empty. Give at least one number or gate.")
     return text
+
+
+def plain_signs(text: str) -> str:
+    """Typographic signs, spaces and digits as the keyboard's."""
+    return text if text.isascii() else _NOT_ASCII.sub(_plain_run, text)
+
+
+def _plain_run(run: re.Match[str]) -> str:
+    # Normalising alone would turn 2² into 22, and 1½ into 11/2.
+    text = _SUPERSCRIPT.sub(lambda match: f"^({match[0]})", run[0])
+    text = _FRACTION.sub(lambda match: f"({match[1] or 0}+{match[2]})", text)
+    return unicodedata.normalize("NFKC", text.translate(_PLAIN)).translate(_PLAIN)
 
 
 def _decode(content: bytes, encoding: str | None) -> str:
