@@ -16,11 +16,11 @@ _IS_WRAPPER = re.compile(_WRAPPER, re.IGNORECASE)
 # What may come before an array: titles, then such as `Out[3]: U = 0.5 * `, then the first bracket.
 _OPENING = re.compile(
     rf"""(?P<label>
-        (?:\s*+(?:[^\W\d]{{2}}[^\n=\[{{(]*+|Quantum\ object:.*+|\d+[-*][^\n{{]{{1,30}}\{{\w+\}}:)\n){{0,8}}?\s*+
+        (?:\s*+(?:[^\W\d][^\n\[{{(]*+|Quantum\ object:.*+|\d+[-*][^\n{{]{{1,30}}\{{\w+\}}:)\n){{0,8}}?\s*+
         (?:(?:>>>?|(?:In|Out)\ ?\[\s*\d+\](?://\w+)?[:=]{{1,2}})\s*+)?
         (?:[^\W\d][\w\ .]{{0,60}}(?:\([^()\n]{{0,20}}\)|\[\w{{1,9}}\])?\ *+[=:]\s*+)?
     )
-    (?:(?P<factor>[^\n=:,;{{]{{1,60}}?)(?:\.?\*\ *+|\ ++(?=\{{)))??
+    (?:(?P<factor>(?!\[|{_WRAPPER}\()[^\n=:,;{{]{{1,60}}?)(?:\.?\*\ *+(?!\()|\ ++(?=\{{)))?
     (?=(?P<opener>{_WRAPPER}\(|(?:ComplexF|Float|Int)64\[|[\[{{(]))""",
     re.VERBOSE | re.IGNORECASE,
 )
@@ -31,7 +31,11 @@ _NEXT_BRACKET = re.compile(r"(?:[^()\[\]{}]++|\([^()\[\]{},]*+\))*+([()\[\]{}])"
 _NAME_AT_END = re.compile(r"[A-Za-z][\w.]*$")
 _KEYWORD = re.compile(r",\s*+\w++ ?=(?:\([^()]*+\)|[^,()\[\]]++)")
 _SQUARE_BRACKET = re.compile(r"[\[\]]")
-_TRAILER = re.compile(r"[\s;,]*+(?://\s*MatrixForm|\.?(?P<operator>[*/])(?P<factor>[^\n;]{1,200}))?[\s;]*+")
+# What may come after an array: a factor, a unit, or Mathematica's way to show it.
+_TRAILER = re.compile(
+    r"[\s;,]*+(?://\s*MatrixForm|\.?(?P<factor>[*/][^\n;,]{1,200}|°|(?i:deg(?:rees?)?|rad(?:ians)?)))?[\s;]*+"
+)
+_REPEATS = re.compile(r"1\* *\d+ *|\d+ *")
 _GROUP = re.compile(r"(?<=[(\[])[^()\[\]]*+(?=[)\]])")
 _SUM = re.compile(r"(?:[\d.)\]]|[^\W\deE]) *[+-]")
 _COMMENT = re.compile(r"(?:#(?![A-Z]+[/!?])|(?<!\d)%|//(?! ?MatrixForm)).*|\(\*[^*]*+\*\)")
@@ -72,7 +76,10 @@ def read_bracketed(text: str, options: ReadOptions, wanted: Wanted) -> Block | N
     block = block_of(nested, notes=f"{start['label']} {comments}")
     if not start["factor"] and not trailer["factor"]:
         return block
-    return _scaled(block, f"{start['factor'] or 1}{trailer['operator'] or ''}{trailer['factor'] or ''}")
+    scale = f"{start['factor'] or 1}{trailer['factor'] or ''}"
+    if start["opener"] == "[" and _REPEATS.fullmatch(scale):
+        raise InputError("A whole factor repeats a list in Python, and scales it in MATLAB. Write the numbers out.")
+    return _scaled(block, scale)
 
 
 def _scaled(block: Block, scale: str) -> Block:
@@ -103,7 +110,7 @@ def _is_tuple(text: str) -> bool:
     while depth and (bracket := _NEXT_BRACKET.match(text, position)):
         depth, position = depth + (1 if bracket[1] in _CLOSING else -1), bracket.end()
         check_limit(depth, MAX_NESTING, "levels of brackets")
-    return bool(_TRAILER.fullmatch(text, position))
+    return "," in text[:position] and bool(_TRAILER.fullmatch(text, position))
 
 
 def _with_square_brackets(text: str) -> str:

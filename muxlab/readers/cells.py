@@ -1,6 +1,7 @@
 """Splitting a line of text into cells, and reading one cell."""
 
 import re
+from contextlib import suppress
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -72,7 +73,7 @@ def split_on_commas(line: str) -> list[str]:
 
 def split_on_commas_and_spaces(line: str) -> list[str]:
     """Numbers with only spaces between them split too, unless they make one number, as `2 pi` does."""
-    return [part for cell in split_on_commas(line) for part in (_parts(cell) if " " in cell else [cell])]
+    return [part for cell in split_on_commas(line) for part in (_parts(cell) if " " in cell else (cell,))]
 
 
 def _parts(cell: str) -> list[str]:
@@ -140,6 +141,13 @@ def _complaint(cell: str) -> str:
 
 
 def numbers_in(row: Row) -> Array:
+    """A row of plain numbers, the usual kind, is read without looking at each cell by itself."""
+    text = " ".join(row.cells)
+    if "_" not in text and text.count(")") == text.count("j)"):
+        with suppress(ValueError):
+            values = np.array(list(map(complex, row.cells)), dtype=complex)
+            if np.all(np.isfinite(values)):
+                return values
     return np.array([number_at(cell, row.line) for cell in row.cells], dtype=complex)
 
 

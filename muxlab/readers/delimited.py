@@ -13,7 +13,10 @@ from muxlab.readers.options import ReadOptions, Wanted
 _FIELD_ENDS = re.compile(r'[\s,;|"]+')
 _QUOTED = re.compile(r'"[^"]*+"')
 _BRACKETED = re.compile(r"\([^()]*+\)")
-_KET = re.compile(r"\|([01]++>)")
+_OPEN_CELL = re.compile(r'(?:^|[,;\t])"(?:[^"]|"")*+$')
+_BULLET = re.compile(r"\s*+- +\S++\s*+$")
+_MULTIPLE_OF_PI = re.compile(r"(?<!\S)(-?(?:[2-9]|[1-9]\d{1,3})) (?=pi\b|π)", re.IGNORECASE)
+_KET = re.compile(r"(?<![\w)])\|([01]++>)")
 _UNIT_OF_HEADING = re.compile(r" +(?=[(\[])")
 #: The delimiter is judged on this many lines from the end, and on this much of each.
 _SAMPLE_LINES, _SAMPLE_LENGTH = 2000, 2000
@@ -22,13 +25,49 @@ _SAMPLE_LINES, _SAMPLE_LENGTH = 2000, 2000
 def read_delimited(text: str, options: ReadOptions, wanted: Wanted) -> Sheet:
     """The rows that hold something, with decimal points in their numbers."""
     lines, notes, heading, scale = display_of(_KET.sub(r"\1", text) if "|" in text else text, wanted)
+    lines = _whole_records(lines) if '"' in text else lines
     delimiter = _delimiter(lines, heading, options, wanted)
+    if len(lines) > 1 and all(_BULLET.match(line) for _, line in lines[_is_text(lines[0][1]) :]):
+        raise InputError(
+            "Each line starts with a dash, which may be a bullet or a sign. Remove it, or the space after it."
+        )
+    if delimiter == " " and len(lines) < _SAMPLE_LINES:
+        lines = _with_multiples_of_pi(lines)
     rows = [_split(line, delimiter) for line in lines]
-    if options.decimal == "," or (delimiter != "," and "," in text) or '"' in text or "'" in text or delimiter in ";\t":
+    if delimiter != "," or '"' in text or "'" in text:
         rows = with_decimal_points(rows, options.decimal, delimiter)
     if scale:
         rows = [Row(row.line, [f"({cell})*{scale}" for cell in row.cells]) for row in rows]
     return Sheet(_under_heading(rows, heading, delimiter), notes=notes)
+
+
+def _whole_records(lines: list[Line]) -> list[Line]:
+    """Join the lines of a quoted cell, and drop the "" that stands for an empty row above a header."""
+    records: list[Line] = []
+    for number, line in lines:
+        previous = records[-1][1] if records else ""
+        if previous.count('"') % 2 and _OPEN_CELL.search(previous):
+            if len(previous) > _SAMPLE_LENGTH:
+                break
+            records[-1] = (records[-1][0], f"{previous} {line}")
+        elif previous == '""' and _is_text(line):
+            records[-1] = (number, line)
+        else:
+            records.append((number, line))
+    if records[-1][1].count('"') % 2 and _OPEN_CELL.search(records[-1][1]):
+        raise InputError(f"Line {records[-1][0]} opens a quotation mark that nothing closes. Remove it.")
+    return records
+
+
+def _with_multiples_of_pi(lines: list[Line]) -> list[Line]:
+    """`3 pi/4` is one number in a column of single numbers, and two in a table. In a lone row it could be either."""
+    if not any(_MULTIPLE_OF_PI.search(line[:_SAMPLE_LENGTH]) for _, line in lines):
+        return lines
+    joined = [(number, _MULTIPLE_OF_PI.sub(r"\1*", line)) for number, line in lines]
+    body = [(number, line) for number, line in joined if not _is_text(line)]
+    if len(body) == 1:
+        raise InputError(f"In line {body[0][0]}, a space before pi may separate or multiply. Write a comma or a *.")
+    return lines if _has_spaced_numbers(body) else joined
 
 
 def _under_heading(rows: list[Row], heading: Line | None, delimiter: str) -> list[Row]:

@@ -7,14 +7,18 @@ from typing import Any
 import numpy as np
 
 from muxlab.errors import InputError, notify, quote
-from muxlab.readers.cells import Row, cell_of, number_at
+from muxlab.readers.cells import Row, cell_of, number_at, split_on_commas
 from muxlab.readers.content import Block, Nested, Sheet, array_of, block_of
 from muxlab.readers.limits import MAX_NESTING, check_limit
 from muxlab.readers.options import Wanted, choose
 from muxlab.readers.sources import plain_signs
+from muxlab.readers.tables import BITS
 
-_START = re.compile(r"\s*+[\[{]")
+_START = re.compile(r"(?P<comments>(?:\s*+//.*+)*+)\s*+(?=[\[{])")
 _OBJECT = re.compile(r"""\s*+(?:\[\s*+)?\{\s*+["']""")
+_PYTHON_KEY = r"""(?:np\.str_\()?["']?([0-9]++)["']?\)?:\s*+"""
+_PYTHON_SERIES = re.compile(rf"\{{\s*+{_PYTHON_KEY}")
+_PYTHON_ENTRY = re.compile(rf"{_PYTHON_KEY}([^\[{{]++)")
 _POSITION = re.compile(r"\|?[0-9]+>?")
 _COMPLEX_KEYS = (("re", "im"), ("real", "imag"), ("real", "imaginary"), ("re", "imag"))
 _UNIT_KEY = re.compile(r"(angle.?)?units?", re.IGNORECASE)
@@ -22,10 +26,11 @@ _UNIT_KEY = re.compile(r"(angle.?)?units?", re.IGNORECASE)
 
 def read_json(text: str, name: str | None, wanted: Wanted) -> Block | Sheet | None:
     """What the document holds, or None if the text is not JSON."""
-    value = _parsed(text) if _START.match(text) else None
-    if value is None:
+    start = _START.match(text)
+    value = _parsed(text[start.end() :]) if start else None
+    if start is None or value is None:
         return None
-    where, notes = "", []
+    where, notes = "", [start["comments"]]
     for _ in range(MAX_NESTING):
         if not isinstance(value, dict):
             break
@@ -45,6 +50,8 @@ def _parsed(text: str) -> Any:
     try:
         return _loads(text)
     except json.JSONDecodeError as error:
+        if _PYTHON_SERIES.match(text) and (series := _python_series(text)):
+            return series
         if not _OBJECT.match(text):
             return None
         for other in (f"[{','.join(filter(str.strip, text.splitlines()))}]", text):
@@ -54,6 +61,14 @@ def _parsed(text: str) -> Any:
                 continue
             return value[0] if len(value) == 1 and other is not text else value
         raise InputError(f"The JSON is damaged or cut short: {error}.") from error
+
+
+def _python_series(text: str) -> dict[str, str] | None:
+    """Such as {'00': (0.6+0j), '11': 0.8j}, which Qiskit's Statevector.to_dict gives."""
+    if not text.rstrip().endswith("}"):
+        return None
+    entries = [_PYTHON_ENTRY.fullmatch(entry) for entry in split_on_commas(text.strip()[1:-1]) if entry]
+    return _without_repeats([(entry[1], entry[2]) for entry in entries if entry]) if all(entries) else None
 
 
 def _loads(text: str) -> Any:
@@ -155,7 +170,9 @@ def _column_layout(columns: dict[str, dict[str, Any]], wanted: Wanted) -> Sheet:
 
 def _sheet(names: list[Any], index: list[Any], rows: list[list[Any]]) -> Sheet:
     body = [Row(0, [_cell(label), *map(_cell, row)]) for label, row in zip(index, rows, strict=True)]
-    return Sheet([Row(0, ["index", *map(_column_name, names)]), *body])
+    labels = [row.cells[0] for row in body]
+    are_bits = len(set(map(len, labels))) == 1 and all(map(BITS.fullmatch, labels))
+    return Sheet([Row(0, ["bits" if are_bits else "index", *map(_column_name, names)]), *body])
 
 
 def _column_name(name: Any) -> str:
@@ -183,7 +200,9 @@ def _cell(item: Any) -> str:
         return cell_of(complex(number))
     if isinstance(item, list) and len(item) == 2 and all(isinstance(part, float) for part in item):
         return cell_of(complex(*item))
-    return "a list" if isinstance(item, list | dict) else plain_signs(cell_of(item))
+    if isinstance(item, list | dict):
+        return "[…]"
+    return "null" if item is None else plain_signs(cell_of(item))
 
 
 def _complex_keys(value: dict[str, Any]) -> tuple[str, str] | None:

@@ -11,7 +11,7 @@ _NOISE = re.compile(
     r"""\s*+(?:
         [-=_*|+:][-=_*|+:\ ]{2,}+          # a rule
         | (?:Name:\ [^,]*+,\ )?dtype:\ \w+ | \[\d+\ rows\ x\ \d+\ columns\]
-        | "?sep=."? | ```\w* | (?:>>|octave:\d+>|julia>).*+
+        | "?sep=."? | (?:>>|octave:\d+>|julia>).*+
         | \d+[-*][^{]{1,30}\{\w+\}:        # Julia's 4-element Vector{Float64}:
     )\s*+""",
     re.VERBOSE,
@@ -138,20 +138,20 @@ def _without_names(lines: list[Line]) -> tuple[list[Line], str]:
     elements = [(number, found) for number, line in lines if (found := _ELEMENT.fullmatch(line))]
     if len(elements) > 1 or len(elements) == len(lines) == 1:
         return _element_table(lines, elements), ""
-    named = [
-        (place, found) for place, (_, line) in enumerate(lines) if "=" in line and (found := _VARIABLE.match(line))
-    ]
-    if named and len(named) == len(lines):
-        return [(lines[place][0], found.string[found.end() :]) for place, found in named], named[0][1][1]
-    # A line such as `n = 4` is a title.
-    arrays = [(place, found) for place, found in named if number_in(found.string[found.end() :].strip()) is None]
+    named = {number: found for number, line in lines if "=" in line and (found := _VARIABLE.match(line))}
+    values = {number: found.string[found.end() :].strip() for number, found in named.items()}
+    # A line such as `n = 4` is a title, unless there is no other kind.
+    arrays = [number for number, text in values.items() if number_in(text) is None]
     if len(arrays) > 1:
-        raise InputError(f"The text shows {quote(arrays[0][1][1])} and {quote(arrays[1][1][1])}. Give one array.")
-    if not arrays:
-        return lines, ""
-    place, found = arrays[0]
-    rest = found.string[found.end() :]
-    return [*lines[:place], *([(lines[place][0], rest)] if rest else []), *lines[place + 1 :]], found[1]
+        raise InputError(
+            f"The text shows {quote(named[arrays[0]][1])} and {quote(named[arrays[1]][1])}. Give one array."
+        )
+    if arrays:
+        lines = [(number, values[number] if number == arrays[0] else line) for number, line in lines]
+        return [line for line in lines if line[1]], named[arrays[0]][1]
+    if named and len(named) == len(lines):
+        return list(values.items()), named[lines[0][0]][1]
+    return lines, ""
 
 
 def _element_table(lines: list[Line], elements: list[tuple[int, re.Match[str]]]) -> list[Line]:

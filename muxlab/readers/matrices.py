@@ -51,7 +51,8 @@ def _unpaired(array: Array, options: ReadOptions, dimensions: int) -> Array:
 
 def _numbers(table: Table, options: ReadOptions, widths: tuple[int, ...]) -> Array:
     """The table's numbers, without the labels that keep it from having one of the widths."""
-    rows = table.rows
+    rows = _without_remarks(table)
+    table = Table(rows, table.header[: len(rows[0].cells)], "")
     for row in rows:
         if len(row.cells) != len(rows[0].cells):
             raise InputError(
@@ -65,6 +66,14 @@ def _numbers(table: Table, options: ReadOptions, widths: tuple[int, ...]) -> Arr
     names = table.header[first:]
     named_pairs = all(map(REAL_NAME.search, names[0::2])) and all(map(IMAGINARY_NAME.search, names[1::2]))
     return from_pairs(values) if options.pairs or (len(names) > 1 and named_pairs) else values
+
+
+def _without_remarks(table: Table) -> list[Row]:
+    """A last column with a name and nothing but words is no part of the matrix."""
+    last = table.width - 1
+    if last and table.header and all(not cell or is_word(cell) for cell in table.cells(last)):
+        return [Row(row.line, row.cells[:last]) for row in table.rows]
+    return table.rows
 
 
 def _has_numbers_for_names(table: Table) -> bool:

@@ -1,5 +1,6 @@
 """The readers of angles, states and matrices. The library, the command and the labs all come through here."""
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -74,7 +75,7 @@ def read_matrix(
 
 def angles_in(source: Source, options: ReadOptions) -> Reading:
     with np.errstate(all="ignore"):
-        values, where = vector_in(_content(source, options, "angles"), options, "angles")
+        values, where = vector_in(_content(source, options, "angles"), replace(options, pairs=False), "angles")
     angles = finite_array(values, "The angles", real=True)
     return Reading(angles, _described(_counted(len(angles), "angle", "angles"), where))
 

@@ -23,7 +23,7 @@ _ROTATIONS = {"ROTX": Kind.RX, "ROTY": Kind.RY, "ROTZ": Kind.RZ}
 _FIXED = {"SIGX": Kind.X, "SIGY": Kind.Y, "SIGZ": Kind.Z, "HAD2": Kind.H}
 _PHASE_GATES = {90.0: Kind.S, -90.0: Kind.SDG, 45.0: Kind.T, -45.0: Kind.TDG}
 _PLEXORS = ("MP_Y", "DIAG")
-_WITHOUT_EFFECT = ("NOTA", "PRINT", "```")
+_WITHOUT_EFFECT = ("NOTA", "PRINT")
 _LOOP = re.compile(r"LOOP (\S++) NREPS ?= ?([0-9]{1,30})")
 #: How many numbers follow each name in an English file.
 _NUMBER_COUNTS = {

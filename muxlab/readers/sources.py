@@ -39,6 +39,8 @@ _PLAIN = str.maketrans(
 )
 # Short runs keep normalising linear, and the digits before a run belong to a fraction such as 1½.
 _NOT_ASCII = re.compile(r"[0-9]{0,9}+[^\x00-\x7f]{1,64}")
+# What comes along with text copied from a terminal or from Markdown: colours, and the fence of a code block.
+_DECORATIONS = {"\x1b": re.compile(r"\x1b\[[0-9;]*+m"), "```": re.compile(r"^```\w*+ *+$", re.MULTILINE)}
 _SUPERSCRIPT = re.compile("[⁻⁺]?[⁰¹²³⁴-⁹]+")
 _FRACTION = re.compile("([0-9]*)([¼-¾⅐-⅞])")
 
@@ -84,6 +86,8 @@ def text_of(source: Source, encoding: str | None = None) -> str:
     text = content if isinstance(content, str) else _decode(content, encoding)
     text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n").replace("\f", "\n").rstrip("\x1a\0")
     text = plain_signs(text)
+    for mark, pattern in _DECORATIONS.items():
+        text = pattern.sub("", text) if mark in text else text
     if "\0" in text:
         raise InputError("This is a binary file that muxlab does not know. Save it as text, CSV, .npy, .mat or .xlsx.")
     if not text.strip():

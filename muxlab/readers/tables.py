@@ -18,6 +18,7 @@ INDEX_NAME = re.compile(rf"|#|[bijkn]|i?dx|id|index|branch|row|no\.?|nr\.?|unnam
 BITS = re.compile(r"\|?(?:0b)?([01]{1,24})>?:?")
 _UNIT_CELL = re.compile(r"|[(\[].*|°|deg\w*|rad\w*|-", re.IGNORECASE)
 _SUMMARY = re.compile(r"(grand )?(totals?|sum|summe|mean|average|norm):?", re.IGNORECASE)
+_REMARKED_NUMBER = re.compile(r"[^\W\d]++\.? [-+]?\d*+\.\d++")
 #: A row is judged by its first cells.
 _SAMPLE = 256
 
@@ -59,6 +60,8 @@ def table_of(sheet: Sheet) -> Table:
     if first is None:
         sample = f", only text such as {quote(' '.join(rows[-1].cells))}" if rows else ""
         raise InputError(f"The input holds no numbers{sample}. Give at least one.")
+    # Between a header and its numbers, `about 0.125` is a number with a remark, and must not pass for a title.
+    first -= first > 1 and bool(_REMARKED_NUMBER.fullmatch(" ".join(rows[first - 1].cells)))
     first += _numbered_header_lines(rows[first:])
     headings, body = rows[:first], _without_summary(rows[first:])
     if headings:
@@ -117,7 +120,8 @@ def _numbered_header_lines(rows: list[Row]) -> int:
     if len(rows) < 2 or len(rows[0].cells) != len(rows[-1].cells) - 1 or rows[0].cells[0] != "0":
         return 0
     lines = 2 if len(rows) > 2 and len(rows[1].cells) == 1 and is_word(rows[1].cells[0]) else 1
-    return lines if counts_up(rows[0].cells) and counts_up([row.cells[0] for row in rows[lines:]]) else 0
+    index = [row.cells[0] for row in rows[lines:]]
+    return lines if index[0] == "0" and counts_up(rows[0].cells) and counts_up(index) else 0
 
 
 def _without_summary(rows: list[Row]) -> list[Row]:
@@ -129,7 +133,7 @@ def _without_summary(rows: list[Row]) -> list[Row]:
 
 def _header(headings: list[Row], width: int, first_column: list[str]) -> tuple[list[str], int]:
     """The columns' names, and how many of the last headings they take up."""
-    if not headings:
+    if not headings or "=" in headings[-1].cells:
         return [], 0
     last, above = headings[-1].cells, headings[-2].cells if len(headings) > 1 else []
     if len(above) == len(last) == width and all(map(_UNIT_CELL.fullmatch, last)):
@@ -144,7 +148,8 @@ def _header(headings: list[Row], width: int, first_column: list[str]) -> tuple[l
     if len(last) > width == 1 and INDEX_NAME.fullmatch(last[0]) and counts_up(first_column):
         return last, 1
     # The last column may have no name, or no values.
-    return ([*last, ""][:width], 0) if min(len(last), width) > 1 and abs(len(last) - width) == 1 else ([], 0)
+    fits = min(len(last), width) > 1 and abs(len(last) - width) == 1
+    return (last + [""] * (width - len(last)), 0) if fits else ([], 0)
 
 
 def counts_up(cells: list[str]) -> bool:

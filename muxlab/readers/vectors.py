@@ -1,6 +1,7 @@
 """Finding one list of angles or amplitudes in a block or a table."""
 
 import re
+import statistics
 from typing import NamedTuple
 
 import numpy as np
@@ -65,7 +66,7 @@ def _in_table(table: Table, options: ReadOptions, wanted: Wanted) -> Found:
     if options.column is None and (rows := _rows_of_one_list(table)):
         return _in_reading_order(rows, table, options)
     _check_first_line(table, options)
-    indices = _indices(table, options)
+    indices = _indices(table, options) if table.width > 1 else {}
     index = indices[max(indices)] if indices else None
     found = _in_columns(table, [c for c in table.numeric_columns() if c not in indices], options, wanted)
     if index is None:
@@ -75,10 +76,17 @@ def _in_table(table: Table, options: ReadOptions, wanted: Wanted) -> Found:
 
 
 def _indices(table: Table, options: ReadOptions) -> dict[int, Index]:
-    """The first column may be an index, and so may a later one that is named as one. The last of them decides."""
-    named = [column for column, name in enumerate(table.header[:8]) if column and name and INDEX_NAME.fullmatch(name)]
-    candidates = [0, *named][: max(table.width - 1 - options.pairs, 0)]
-    return {column: index for column in candidates if (index := index_in(table, column))}
+    """The first column may be an index, and so may a later one that is marked as one. The last of them decides."""
+    candidates = [column for column in range(min(table.width, 8)) if column == 0 or _is_marked_index(table, column)]
+    found = [(column, index) for column in candidates if (index := index_in(table, column))]
+    return dict(found[: max(table.width - 1 - options.pairs, 0)])
+
+
+def _is_marked_index(table: Table, column: int) -> bool:
+    """A name of one letter counts only next to the index that pandas adds."""
+    name, first_cell = table.heading(column), "".join(table.rows[0].cells[column : column + 1])
+    is_distinct = len(name) > 1 or (len(name) == column == 1 and not table.heading(0))
+    return first_cell.endswith(">") or (is_distinct and bool(INDEX_NAME.fullmatch(name)))
 
 
 def _rows_of_one_list(table: Table) -> list[Row]:
@@ -88,7 +96,7 @@ def _rows_of_one_list(table: Table) -> list[Row]:
         return rows[1:]
     if len(rows) == 1:
         has_index = bool(table.header and INDEX_NAME.fullmatch(table.header[0]))
-        if has_index and table.width > 2 and are_labels(table.header[1:]):
+        if has_index and len(rows[0].cells) > 2 and are_labels(table.header[1:]):
             return rows if is_word(rows[0].cells[0]) else [Row(rows[0].line, rows[0].cells[1:])]
         return [] if has_index or any(map(REAL_NAME.fullmatch, table.header)) else rows
     lengths = [len(row.cells) for row in rows]
@@ -167,12 +175,16 @@ def _named(table: Table, columns: list[int], *patterns: re.Pattern[str], whole: 
 
 def _evident(table: Table, columns: list[int], options: ReadOptions, wanted: Wanted) -> list[int]:
     """The only columns that can be meant."""
+    # A column that has the right name counts even if it is empty, so that no other is read in its place.
+    every = list(range(table.width))
+    if table.width == 1 and table.heading(0) and INDEX_NAME.fullmatch(table.heading(0)) and counts_up(table.cells(0)):
+        raise InputError(f"The only column, {table.name(0)}, is an index. Add a column of values.")
     if wanted == "angles":
-        named = _named(table, list(range(table.width)), _ANGLE_NAME)
+        named = _named(table, every, _ANGLE_NAME)
     else:
-        named = _named(table, columns, REAL_NAME, IMAGINARY_NAME, whole=False)
+        named = _named(table, every, REAL_NAME, IMAGINARY_NAME, whole=False)
         if not named and not any(_PART_OF_AMPLITUDE.search(table.heading(column)) for column in columns):
-            named = [] if options.pairs else _named(table, list(range(table.width)), _AMPLITUDE_NAME)
+            named = [] if options.pairs else _named(table, every, _AMPLITUDE_NAME)
     if named or len(columns) == 1 + options.pairs:
         return named or columns
     if not columns:
@@ -183,6 +195,14 @@ def _evident(table: Table, columns: list[int], options: ReadOptions, wanted: Wan
     example = table.heading(columns[-1]) or columns[-1] + 1
     pairs = f", {option_hint('pairs', True)} for real and imaginary parts" * (wanted == "state" and len(columns) == 2)
     raise InputError(
-        f"There are {len(columns):,} columns of numbers: {', '.join(map(table.name, columns[:12]))}. Choose one with "
-        f"{option_hint('column', example)}{pairs}, or {option_hint('column', 'all')} to read row after row."
+        f"{_odd_row(table)}There are {len(columns):,} columns of numbers: {', '.join(map(table.name, columns[:12]))}. "
+        f"Choose one with {option_hint('column', example)}{pairs}, "
+        f"or {option_hint('column', 'all')} to read row after row."
     )
+
+
+def _odd_row(table: Table) -> str:
+    """A stray space makes a second column too, so point to it."""
+    usual = statistics.mode(len(row.cells) for row in table.rows)
+    odd = next((row for row in table.rows if len(row.cells) != usual), None)
+    return f"Line {odd.line} has {len(odd.cells)} entries, where others have {usual}. " if odd and odd.line else ""

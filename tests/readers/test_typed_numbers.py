@@ -44,6 +44,9 @@ def assert_reads(what, text, expected, **options):
         "n = 4\n0.5\n-0.25\n1.125\n3",
         "a = 0.5\nb = -0.25\nc = 1.125\nd = 3",
         "Run 7 of 2024-03-01, second try\n\nphi\n0.5\n-0.25\n1.125\n3\n\nMeasured by the night shift\n",
+        "Rotation by 90°, fitted at degree 3\n# see data/pi.txt\n0.5\n-0.25\n1.125\n3",
+        "n = 4\nphi = 0.5 -0.25 1.125 3",
+        "n = 4\nphi = (1/8)*[4 -2 9 24]",
         "4 angles\n0.5\n-0.25\n1.125\n3",
         "# made by a script, version 2\n0.5 # first\n-0.25\n1.125\n3",
         "phi(1)= 0.5\nphi(2)= -0.25\nphi(3)= 1.125\nphi(4)=\t3\n---\npermutation 1 = (1,2)\ndelta_B, phi_prime=\n0\t1",
@@ -61,6 +64,10 @@ def assert_reads(what, text, expected, **options):
         "0,1,2,3\n0.5,-0.25,1.125,3",
         "a,b,c,d\n0.5,-0.25,1.125,3",
         "| b | phi |\n|---|---:|\n| 0 | 0.5 |\n| 1 | -0.25 |\n| 2 | 1.125 |\n| 3 | 3 |",
+        'b,phi,note\n0,0.5,"two\nlines"\n1,-0.25,\n2,1.125,"a ""b"""\n3,3,',
+        'Report\n""\nphi\n0.5\n-0.25\n1.125\n3',
+        '```json\n// by hand\n{"phi": [0.5, -0.25, 1.125, 3]}\n```',
+        "\x1b[32m0.5\x1b[0m -0.25 1.125 3",
         "(0.5, -0.25, 1.125, 3)",
         "[0.5, -0.25, 1.125, 3,]",
         "[(0, 0.5), (1, -0.25), (2, 1.125), (3, 3)]",
@@ -111,6 +118,10 @@ def test_angles(text):
         "[0 22.5 135 -180] % degrees",
         "[0 22.5 135 -180] * pi/180 % from degrees",
         '{"unit": "degrees", "phi": [0, 22.5, 135, -180]}',
+        "0\npi/8\n3 pi/4\n-pi",
+        "0 0\n1 pi/8\n2 3*pi/4\n3 -pi",
+        "{0, 22.5, 135, -180} Degree",
+        "phi (turns)\n0\n0.0625\n0.375\n-0.5",
         "phi/pi\n0\n0.125\n0.75\n-1",
     ],
 )
@@ -138,6 +149,11 @@ def test_encodings(encoding):
         "imag,real\n0,0.6\n0,0\n0,0\n-0.8,0",
         "magnitude,phase (deg)\n0.6,0\n0,0\n0,0\n0.8,-90",
         "|00⟩ 0.6\n|11⟩ -0.8i",
+        "0.6 |00>\n-0.8i |11>",
+        "amplitude,state\n0.6,00\n-0.8i,11",
+        "{np.str_('00'): np.complex128(0.6+0j), np.str_('11'): np.complex128(-0.8j)}",
+        "{0: 0.6, 3: -0.8j}",
+        "(1+2)/5, 0, 0, (0-4i)/5",
         "state,amplitude\n11,-0.8i\n0,0.6",
         "index,amplitude,probability\n0,0.6,0.36\n3,-0.8i,0.64",
         '{"00": 0.6, "11": [0, -0.8]}',
@@ -180,6 +196,7 @@ def test_states(text):
         "[[[0.6, 0], [0, 0.8]], [[-0.8, 0], [0, 0.6]]]",
         "re0,im0,re1,im1\n0.6,0,0,0.8\n-0.8,0,0,0.6",
         ",|0>,|1>\n|0>,0.6,0.8i\n|1>,-0.8,0.6i",
+        "a,b,remark\n0.6,0.8i,checked\n-0.8,0.6i,",
         "My gate\n,a,b\na,0.6,0.8i\nb,-0.8,0.6i",
     ],
 )
@@ -237,6 +254,10 @@ def test_an_ambiguous_file_names_the_option_that_settles_it(what, text, options,
         ("angles", "0.1,,0.3,0.4", "missing"),
         ("angles", "b,phi\n0,0.1\n1,\n2,0.3\n3,0.4", "Line 3.*missing"),
         ("angles", "b,phi\n0,\n1,\n", "missing"),
+        ("angles", "b,phi\n0,\n1,0.2\n2,0.3", "Line 2.*missing"),
+        ("angles", "branch\n0\n1\n2\n3", "is an index"),
+        ("angles", "phi\nabout 0.1\n0.2\n0.3", "Line 2"),
+        ("angles", 'b,phi,note\n0,0.1,"open\n1,0.2,', "quotation mark"),
         ("angles", "[0.1, null]", "missing"),
         ("angles", "0.1\n2024-01-02", "date"),
         ("angles", "0.1\n(0.25)", "negative"),
@@ -251,6 +272,10 @@ def test_an_ambiguous_file_names_the_option_that_settles_it(what, text, options,
         ("angles", "[1 2] * 2 + 1", "one factor"),
         ("angles", "np.linspace(0, 1, 8)", "no numbers|text where"),
         ("angles", "[__import__('os').getpid()]", "text where"),
+        ("angles", "[0.1] * 4", "repeats a list"),
+        ("angles", "phi:\n- 0.5\n- 0.7", "bullet"),
+        ("angles", "0 3 pi/4 1", "separate or multiply"),
+        ("state", "index,re,im\n0,0.6,\n1,0.8,", "missing"),
         ("state", "0 0", "all zero"),
         ("matrix", "[0 1; 1 0]'", "goes on"),
         ("matrix", "1 1\n0 1", "0.618"),
@@ -280,6 +305,10 @@ def test_refusals_name_the_cause(what, text, message):
 def test_guesses_and_repairs_give_a_notice(what, text, notice, expected):
     with pytest.warns(InputWarning, match=notice):
         assert_reads(what, text, expected)
+
+
+def test_keys_of_equal_length_are_bit_strings():
+    assert_reads("state", '{"10": 0.6, "11": 0.8}', [0, 0, 0.6, 0.8])
 
 
 def test_the_description_says_what_was_understood():

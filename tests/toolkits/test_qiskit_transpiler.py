@@ -166,6 +166,8 @@ def test_pass_as_a_stage_of_a_preset_manager():
     assert distance(result, circuit) <= 1e-2
 
 
-def test_importing_muxlab_loads_no_toolkit():
-    code = "import sys, muxlab; print(*{'qiskit', 'cirq', 'pennylane'} & set(sys.modules))"
-    assert subprocess.run([sys.executable, "-c", code], capture_output=True, check=True).stdout.strip() == b""
+def test_importing_muxlab_loads_no_toolkit_and_the_pass_names_its_extra():
+    code = "import sys, muxlab; print({'qiskit', 'cirq', 'pennylane'} & set(sys.modules)); sys.modules['qiskit'] = None"
+    run = subprocess.run([sys.executable, "-c", f"{code}; import muxlab.qiskit"], capture_output=True, text=True)
+    assert run.stdout.strip() == "set()"
+    assert 'pip install ".[qiskit]"' in run.stderr
