@@ -52,7 +52,7 @@ def speed() -> str:
     with one_blas_thread():
         for optimiser in optimisers:
             optimiser(named_target("cnot"), ising_chain(2), 1.0, 0)
-        for name, qubits, duration, seeds in [*cases, ("swap", 4, 4.0, 3)]:
+        for name, qubits, duration, seeds in [*cases, ("swap", 4, 3.5, 3)]:
             problem = named_target(name, qubits), ising_chain(qubits), duration
             runs = [[timed(partial(optimiser, *problem, seed)) for seed in range(seeds)] for optimiser in optimisers]
             seconds = [statistics.median(time for _, time in each) for each in runs]

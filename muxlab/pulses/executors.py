@@ -74,14 +74,24 @@ class _Stopping:
 
 
 @contextmanager
-def dask_executor(address: str, timeout: float = 10) -> Iterator[Executor]:
+def dask_executor(address: str, timeout: float = 5) -> Iterator[Executor]:
     """The executor of the Dask scheduler at `address`. Its workers need muxlab installed."""
+    import asyncio
+
     distributed = require("distributed", "dask")
+
+    async def knock() -> None:
+        connection = await distributed.comm.connect(
+            address, timeout=timeout, **distributed.Security().get_connection_args("client")
+        )
+        await connection.close()
+
     try:
-        client = distributed.Client(address, timeout=timeout, set_as_default=False)
+        # A client that fails to connect hangs, and prints a traceback, when it is collected.
+        asyncio.run(knock())
     except (OSError, ValueError, TypeError) as error:
         raise InputError(
             f"No Dask scheduler answers at {quote(address, 80)}. Start one with `dask scheduler`, and give its address."
         ) from error
-    with client:
+    with distributed.Client(address, set_as_default=False) as client:
         yield client.get_executor(pure=False)

@@ -23,7 +23,7 @@ LIBRARY_INFIDELITY = 2e-5
 #: Amplitudes are saved to this many decimals, and the search leaves room for the rounding.
 _DECIMALS, _ROUNDING_ROOM = 5, 0.999
 #: Starts and tolerance by number of qubits, as far as one core affords in half an hour.
-_EFFORT = {2: (4, 0.005), 3: (4, 0.005), 4: (2, 0.01), 5: (1, 0.02)}
+_EFFORT = {2: (4, 0.005), 3: (4, 0.005), 4: (2, 0.01), 5: (3, 0.02)}
 
 
 def library_instructions(max_qubits: int = LIBRARY_QUBITS) -> list[Instruction]:

@@ -110,11 +110,12 @@ def test_fourier_block_counts_and_formulas():
 
 def test_dropped_rotations_cost_what_is_computed():
     n = 13
-    starts = np.random.default_rng(0).integers(1 << n, size=60)
+    # Only the two lowest input bits lose a rotation, so four columns that differ in them give the whole trace.
+    starts = 4 * np.random.default_rng(0).integers(1 << (n - 2), size=4) + np.arange(4)
     columns = (np.arange(1 << n)[:, None] == starts).astype(complex)
     made = evolve(assemble("fourier", n, block=4).blocks, columns)
     loss = 1 - np.vdot(np.fft.ifft(columns, axis=0, norm="ortho"), made).real / len(starts)
-    assert loss == pytest.approx(1 - truncated_fourier_fidelity(n), rel=0.35)
+    assert loss == pytest.approx(1 - truncated_fourier_fidelity(n), rel=1e-6)
 
 
 @pytest.mark.parametrize(("scheme", "block"), [(1, 2), (1, 3), (1, 4), (2, 4), (2, 5)])

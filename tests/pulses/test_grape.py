@@ -233,7 +233,7 @@ def test_bad_files_are_refused(changes, message, tmp_path):
 @pytest.mark.filterwarnings("ignore:matplotlib not found")
 def test_qutip_makes_the_same_gate(pulse):
     qutip = pytest.importorskip("qutip")
-    options = {"atol": 1e-11, "rtol": 1e-10, "nsteps": 100_000}
+    options = {"method": "dop853", "atol": 1e-13, "rtol": 1e-12, "nsteps": 100_000}
     assert np.abs(qutip.propagator(pulse.to_qutip(), 1.0, options=options).full() - pulse.unitary()).max() < 1e-6
     assert optimize_pulse(qutip.sigmay(), ControlSystem(qutip.sigmaz(), [qutip.sigmax()]), 3.0).reached
 

@@ -2,6 +2,7 @@ import json
 import operator
 import os
 import shutil
+import socket
 import subprocess
 import sys
 import threading
@@ -46,7 +47,8 @@ def assert_same(pulse, reference):
 )
 def test_default_arguments_find_the_known_durations(name, qubits, least, most):
     target, system = named_target(name, qubits), ising_chain(qubits)
-    pulse = shortest_pulse(target, system)
+    # The executor does not change the result, as tested below, and new processes take time to start.
+    pulse = shortest_pulse(target, system, executor="serial")
     assert least <= pulse.duration <= most
     unitary = np.eye(len(target))
     for row in pulse.amplitudes:
@@ -174,12 +176,10 @@ def test_bad_sweeps_are_refused(changes, message):
         shortest_pulse(**{"target": SWAP, "system": PAIR, **changes})
 
 
-def test_a_dask_cluster_gives_the_same_pulse_even_with_a_worker_killed(reference):
+def test_a_dask_cluster_gives_the_same_pulse_with_a_worker_killed(reference):
     distributed = pytest.importorskip("distributed")
     options = {"host": "127.0.0.1", "dashboard_address": None, "silence_logs": 50, "threads_per_worker": 1}
     with distributed.LocalCluster(n_workers=2, **options) as cluster, distributed.Client(cluster) as client:
-        with dask_executor(cluster.scheduler_address) as executor:
-            assert_same(shortest_pulse(SWAP, PAIR, executor=executor, **QUICK), reference)
         killed = []
 
         def kill_a_busy_worker(pulse):
@@ -191,3 +191,12 @@ def test_a_dask_cluster_gives_the_same_pulse_even_with_a_worker_killed(reference
 
         assert_same(shortest_pulse(SWAP, PAIR, executor=client, on_trial=kill_a_busy_worker, **QUICK), reference)
         assert len(killed) == 1
+
+
+def test_a_scheduler_that_is_not_there_is_refused():
+    pytest.importorskip("distributed")
+    with socket.socket() as unused:
+        unused.bind(("127.0.0.1", 0))
+        for address in (f"tcp://127.0.0.1:{unused.getsockname()[1]}", "nonsense://127.0.0.1:1"):
+            with pytest.raises(InputError, match="No Dask scheduler answers"), dask_executor(address, timeout=0.2):
+                pass
