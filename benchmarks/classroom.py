@@ -122,7 +122,10 @@ def classroom() -> str:
         for name, t in runs.items()
     )
     figures = table(["", "Moves", "Median (ms)", "95% (ms)", "Median against idle"], rows)
-    return f"{figures}\n\nErrors in the server's log: {errors}. The compilation ended {ended:.0f} s after its visitor left."
+    return (
+        f"{figures}\n\nErrors in the server's log: {errors}. "
+        f"The compilation ended {ended:.0f} s after its visitor left."
+    )
 
 
 def memory() -> str:

@@ -49,6 +49,8 @@ ANGLES: dict[str, Example] = {
     "lognormal": lambda bits, rng: _last_loading_stage(bits),
     "random": lambda bits, rng: rng.random(1 << bits),
 }
+#: The controls of the examples that have one size only.
+ONE_SIZE = {"paper": 3, "plateaus": 3, "step": 4, "counterexample": 4}
 
 
 def _ising_phases(bits: int, rng: np.random.Generator) -> Array:
@@ -97,7 +99,7 @@ BRANCHES: dict[str, Example] = {
 
 def spin_chain(qubits: int, axes: str = "xyz", field: float = 0.0) -> Array:
     """Σ σσ over neighbours and the given axes, plus field·Σ X."""
-    coupling = sum(np.kron(PAULI[axis], PAULI[axis]) for axis in axes)
+    coupling = np.sum([np.kron(PAULI[axis], PAULI[axis]) for axis in axes], axis=0)
     terms = [embedded(coupling, [qubit, qubit + 1], qubits) for qubit in range(qubits - 1)]
     return np.sum(terms + [field * embedded(PAULI["x"], [qubit], qubits) for qubit in range(qubits)], axis=0)
 

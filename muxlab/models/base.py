@@ -230,10 +230,8 @@ class LabModel(param.Parameterized):
         """What follows the dashboard's address to restore this state. Data too large for it raises `InputError`."""
         state = vars(self.state)
         # An example or a formula stands for its numbers.
-        derived = state.get("example") or state.get("formula")
-        return snapshots.to_link(
-            self.LAB, {n: v for n, v in state.items() if not (derived and isinstance(v, np.ndarray))}
-        )
+        derived = ("values", "matrix") if state.get("example") or state.get("formula") else ()
+        return snapshots.to_link(self.LAB, {name: value for name, value in state.items() if name not in derived})
 
 
 def differences(first: State, second: State) -> set[str]:

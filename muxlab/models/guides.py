@@ -23,7 +23,8 @@ TOURS: dict[str, list[tuple[str, Changes]]] = {
             {"deficit": 1},
         ),
         (
-            "Which control goes matters. This permutation merges branches that are far apart, and the error more than doubles. "
+            "Which control goes matters. This permutation merges branches that are far apart, "
+            "and the error more than doubles. "
             "In the error table, ★ marks the best choice.",
             {"deficit": 1, "permutation": "low"},
         ),
@@ -48,7 +49,8 @@ TOURS: dict[str, list[tuple[str, Changes]]] = {
             {"example": "random", "qubits": 3},
         ),
         (
-            "High effort solves for the angles numerically, and meets the lower bound. Compare the methods in the table.",
+            "High effort solves for the angles numerically, and meets the lower bound. "
+            "Compare the methods in the table.",
             {"example": "random", "qubits": 3, "effort": "high", "tab": "methods"},
         ),
         (
@@ -65,7 +67,8 @@ TOURS: dict[str, list[tuple[str, Changes]]] = {
             {**_FOURIER, "max_error": 0.3},
         ),
         (
-            "A short evolution of a spin chain is generic as an exact matrix, but within a small error it is a few layers.",
+            "A short evolution of a spin chain is generic as an exact matrix, "
+            "but within a small error it is a few layers.",
             {"example": "heisenberg chain", "qubits": 6, "max_error": 0.01},
         ),
     ],
@@ -73,7 +76,8 @@ TOURS: dict[str, list[tuple[str, Changes]]] = {
         ("Short words in H and T reach only a few states. Step through the word on the right.", {"length": 6}),
         ("Longer words fill the sphere: every state is near one of them.", {"length": 28}),
         (
-            "So any rotation can be rounded to a word. Read off how many T gates each method needs for an error of 10⁻¹⁰.",
+            "So any rotation can be rounded to a word. "
+            "Read off how many T gates each method needs for an error of 10⁻¹⁰.",
             {"tab": "rounding", "max_error": 1e-10},
         ),
         ("Two CNOTs put any gate under a control. Move the angles, and A, B and C follow.", {"tab": "controlled"}),
@@ -88,7 +92,8 @@ TOURS: dict[str, list[tuple[str, Changes]]] = {
     ],
     "pulses": [
         (
-            "These four shapes, and the coupling that is always on, swap two qubits. On the right the infidelity falls to its goal.",
+            "These four shapes, and the coupling that is always on, swap two qubits. "
+            "On the right the infidelity falls to its goal.",
             {**_SWAP, "duration": 1.6},
         ),
         ("With too little time no pulse works, and the lab says so.", {**_SWAP, "duration": 1.2}),

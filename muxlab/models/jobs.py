@@ -1,6 +1,6 @@
 """Long work, in processes of low priority.
 
-A thread would share the interpreter's lock with every visitor's sliders, and could not be ended when its visitor leaves.
+A thread would share the interpreter's lock with everyone's sliders, and could not be ended when its visitor leaves.
 """
 
 import contextlib

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import param
 
-import muxlab
+from muxlab import examples
 from muxlab.array_files import array_file
 from muxlab.compiler.states import StateSynthesis, prepared_by
 from muxlab.errors import InputError, check_choice, check_integer
@@ -16,7 +16,7 @@ from muxlab.linalg.gray import popcount
 from muxlab.linalg.subsets import FITS, errors_by_subset
 from muxlab.models.base import BUDGETS, LabModel, Outcome, State, budget_in, call, portable, program, settle_budget
 from muxlab.models.inputs import MULTIPLEXOR_KINDS, settle_input
-from muxlab.multiplexors.approximation import METHODS, U2_METHODS, approximate_within, frontier_results
+from muxlab.multiplexors.approximation import METHODS, U2_METHODS, approximate_within, frontier_results, truncate
 from muxlab.multiplexors.budget import Budget
 from muxlab.multiplexors.chosen import check_terms, keep_terms
 from muxlab.multiplexors.multiplexor import AXES, Multiplexor
@@ -135,7 +135,7 @@ class MultiplexorModel(LabModel):
             return Outcome(keep_terms(mux, state.terms, refit=state.fit == "midpoint"))
         if uses_deficit(state):
             route = "alpha-beta" if state.method == "alpha-beta" else "middle"
-            return Outcome(muxlab.truncate(mux, state.deficit, state.permutation, fit=state.fit, route=route))
+            return Outcome(truncate(mux, state.deficit, state.permutation, fit=state.fit, route=route))
         return Outcome(approximate_within(mux, budget, state.method, state.fit, watch))
 
     def python(self) -> str:
@@ -199,10 +199,13 @@ def _settle_values(state: State, changed: set[str]) -> bool:
         bits = check_integer("size", state.size, 0, kind.sizes[-1])
         state.values = from_convention(formula_values(state.formula, bits), state)
         changed = (changed | {"values"}) - {"example"}
-    elif "size" in changed and state.size != 3 + (state.example != "paper" and state.example != "plateaus"):
-        # These examples have one size only. Their general form is the paper's recipe: sorted random angles.
-        if state.example in ("paper", "plateaus", "step", "counterexample") and "example" not in changed:
-            state.example = "sorted"
+    elif (
+        "size" in changed
+        and "example" not in changed
+        and examples.ONE_SIZE.get(state.example, state.size) != state.size
+    ):
+        # The general form of these examples is the paper's recipe: sorted random angles.
+        state.example = "sorted"
     return settle_input(state, changed, kind)
 
 

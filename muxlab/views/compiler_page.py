@@ -47,7 +47,10 @@ def _generic_cnots(state: State) -> int:
 
 
 class CompilerPage(Page):
-    PURPOSE = "Turn any unitary matrix into CNOTs and one-qubit gates. Structure in it, and any error you allow, shorten the circuit."
+    PURPOSE = (
+        "Turn any unitary matrix into CNOTs and one-qubit gates. Structure in it, and any error you allow, "
+        "shorten the circuit."
+    )
     BUSY = "Compiling…"
 
     def build(self) -> tuple[list[Any], View]:

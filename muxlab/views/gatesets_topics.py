@@ -80,8 +80,10 @@ def _word_html(state: State, outcome: Outcome | None) -> str:
         f'<div class="line" style="gap:4px">{"".join(letters)}</div>',
         markup.matrix("|ψ⟩", amplitudes[:, None]),
         markup.heading("Why two gates are enough"),
-        "<p>T turns the sphere by 45° about z, and H by 180° about the line between x and z. Together, THTH turns it by an "
-        "irrational part of a circle, and HTHT does so about another axis. Repeats of the two come as close as you like "
+        "<p>T turns the sphere by 45° about z, and H by 180° about the line between x and z. Together, "
+        "THTH turns it by an "
+        "irrational part of a circle, and HTHT does so about another axis. "
+        "Repeats of the two come as close as you like "
         "to any rotation. Make the words longer, and watch the points fill the sphere.</p>",
         markup.spread(*gates),
     )
@@ -128,7 +130,10 @@ class Rounding(View):
             [str(level), f"{count:,}", markup.number(error, 2)]
             for level, (error, count) in enumerate(curves.get("solovay-kitaev", []))
         ]
-        hint = "Each level corrects the last with a commutator. That makes the word five times as long, and the error about its 1.5th power."
+        hint = (
+            "Each level corrects the last with a commutator. That makes the word five times as long, "
+            "and the error about its 1.5th power."
+        )
         table = markup.table(["Level", "T gates", "Error"], levels) if curves else self._work.waiting("Measuring…")
         self._levels.html = markup.stack(markup.heading("Solovay–Kitaev’s levels"), markup.note(hint), table)
         self._circuit.show(state, outcome)
@@ -176,7 +181,8 @@ def _trap_html(state: State, outcome: Outcome | None) -> str:
     eigenvalue = max(np.linalg.eigvals(gate), key=lambda value: value.real)
     chances = [f"{abs(1 + eigenvalue * np.exp(-1j * lost)) ** 2 / 4:.0%}" for lost in (0, phase)]
     hint = (
-        "Alone, U and e^(−iα)·U are the same gate: for H, the second is the rotation R(π) = −iH. Under a control the phase "
+        "Alone, U and e^(−iα)·U are the same gate: for H, the second is the rotation R(π) = −iH. "
+        "Under a control the phase "
         "falls on only half the matrix, and can be measured. Start the control in |+⟩ and the target in an eigenvector "
         f"of U: the control is still |+⟩ with a chance of {chances[0]} on the left, and {chances[1]} on the right."
     )
@@ -264,7 +270,10 @@ def _step_html(view: Paged, state: State, outcome: Outcome) -> str:
     step = steps[done - 1]
     path = " → ".join(f"|{level:0{state.qubits}b}⟩" for level in step.gray_path)
     route = "Multi-controlled NOTs carry the first state along it, until the two differ in one bit."
-    hint = f"Gray path: {path}. {route if len(step.gray_path) > 2 else 'The two differ in one bit, so V is one controlled gate.'}"
+    hint = (
+        f"Gray path: {path}. "
+        f"{route if len(step.gray_path) > 2 else 'The two differ in one bit, so V is one controlled gate.'}"
+    )
     circuit = step.circuit()
     title = markup.heading(f"Step {done} mixes two states")
     return markup.stack(

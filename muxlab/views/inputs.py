@@ -124,7 +124,7 @@ class InputControl:
         }
         self._options = made
         for option in made.values():
-            option.param.watch(lambda event: self._last and self._read(*self._last), "value")
+            option.param.watch(lambda event: self._read(*self._last) if self._last else None, "value")
         parts = list(made.values())
         return column(*(row(*parts[start : start + 2]) for start in range(0, len(parts), 2)))
 

@@ -23,8 +23,14 @@ from muxlab.views.page import Group, Page, Tabs, Text, View, cnot_card, error_ca
 
 _KINDS = {"Rotation multiplexor": "rotation", "U(2) multiplexor": "u2", "Diagonal": "diagonal", "State": "state"}
 _PURPOSES = {
-    "rotation": "A multiplexor turns one qubit by a different angle for each state of its controls. Allow a little error, and it needs far fewer CNOTs.",
-    "u2": "A U(2) multiplexor applies a different one-qubit gate for each state of its controls. Allow a little error, and it needs fewer CNOTs.",
+    "rotation": (
+        "A multiplexor turns one qubit by a different angle for each state of its controls. "
+        "Allow a little error, and it needs far fewer CNOTs."
+    ),
+    "u2": (
+        "A U(2) multiplexor applies a different one-qubit gate for each state of its controls. "
+        "Allow a little error, and it needs fewer CNOTs."
+    ),
     "diagonal": "A diagonal gives each basis state its own phase. Allow a little error, and it needs far fewer CNOTs.",
     "state": "This circuit prepares a state from |0…0⟩. Allow a little infidelity, and it needs far fewer CNOTs.",
 }
@@ -88,7 +94,8 @@ class MultiplexorPage(Page):
         )
         convention = controls.select(
             "Angles are",
-            "The papers rotate by exp(iφσ). Qiskit’s RY(θ) is exp(−iθY/2), so θ = −2φ. This applies to what you type and see.",
+            "The papers rotate by exp(iφσ). Qiskit’s RY(θ) is exp(−iθY/2), so θ = −2φ. "
+            "This applies to what you type and see.",
             "convention",
             {"φ of exp(iφσ)": "phi", "θ of R(θ), as in Qiskit": "gate"},
         )
@@ -125,7 +132,8 @@ class MultiplexorPage(Page):
         )
         fit = controls.select(
             "Merged branches take the",
-            "The midpoint of their range makes the largest error least. For terms chosen by hand, it refits them likewise.",
+            "The midpoint of their range makes the largest error least. For terms chosen by hand, "
+            "it refits them likewise.",
             "fit",
             {"Mean (the paper)": "mean", "Midpoint (least error)": "midpoint"},
             visible=lambda state: state.method in ("deficit", "alpha-beta", "chosen"),

@@ -94,6 +94,8 @@ class ValuesPlot(View):
         self._drawing = False
         for glyph in (self._points.glyph, self._points.nonselection_glyph):
             glyph.size = _marker_size(len(places))
+        # A quick drag has left the point by the time that Bokeh looks for it.
+        self._points.glyph.hit_dilation = 2.5 if len(places) <= 32 else 1.0
         self._bars.glyph.line_width = max(1.0, _marker_size(len(places)) - 2)
         movable = state.kind in ("rotation", "diagonal") and len(places) == len(target)
         self._top.toolbar.active_drag = self._drag if movable else None

@@ -116,8 +116,14 @@ def _heat_map(errors: Array, state: State) -> str:
     by_class = controls > _MAX_BY_PERMUTATION
     corner = "<br>CNOTs" if is_wide else "class" if by_class else "permutation"
     rows = "Permutations that drop the same controls count once." if by_class else "A permutation says which go first."
-    hint = f"The largest |{symbol}′ − {symbol}| with δ controls dropped. {rows} ★ is the best in its column. Click a cell to use it."
-    table = f'<table class="heat{" wide" * is_wide}"><thead><tr><th>{corner}</th>{head}</tr></thead><tbody>{body}</tbody></table>'
+    hint = (
+        f"The largest |{symbol}′ − {symbol}| with δ controls dropped. {rows} ★ is the best in its column. "
+        "Click a cell to use it."
+    )
+    table = (
+        "<table "
+        f'class="heat{" wide" * is_wide}"><thead><tr><th>{corner}</th>{head}</tr></thead><tbody>{body}</tbody></table>'
+    )
     return markup.stack(markup.note(hint), markup.scroll(table, _HEIGHT))
 
 
@@ -175,7 +181,8 @@ def basis_html(state: State, outcome: Outcome | None) -> str:
     counts = constancy_multiplicities(state.size)
     shown = f"The first {size} of {len(state.values):,}. " if bits < state.size else ""
     hint = (
-        f"{shown}φ is a sum of these functions of b, which are +1 (strong) or −1 (pale). Constancy is the shortest run. "
+        f"{shown}φ is a sum of these functions of b, which are +1 (strong) or −1 (pale). "
+        "Constancy is the shortest run. "
         f"The faded are dropped; {counts[1]:,} of all have constancy 1."
     )
     return markup.stack(markup.note(hint), markup.scroll(drawing.document(parts, left + 260, 228, "The Walsh basis")))

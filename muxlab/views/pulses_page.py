@@ -40,7 +40,10 @@ _QUALITY_HELP = "The trace fidelity times exp(−duration/T_R): what is left onc
 
 
 class PulsesPage(Page):
-    PURPOSE = "A machine runs control pulses, not gates. One optimised pulse can do a whole gate faster than its CNOTs, before the qubits relax."
+    PURPOSE = (
+        "A machine runs control pulses, not gates. "
+        "One optimised pulse can do a whole gate faster than its CNOTs, before the qubits relax."
+    )
     BUSY = "Optimising…"
 
     def build(self) -> tuple[list[Any], View]:

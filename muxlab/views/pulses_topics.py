@@ -28,7 +28,7 @@ def _lines(plot: Any, **style: Any) -> Any:
     return source
 
 
-def _set_lines(source: Any, lines: list[tuple[Array, Array, str, str]]) -> None:
+def _set_lines(source: Any, lines: list[tuple[Any, ...]]) -> None:
     source.data = {name: [line[place] for line in lines] for place, name in enumerate(("xs", "ys", "colour", "dash"))}
 
 
@@ -115,8 +115,10 @@ class AgainstCircuit(View):
         needed = break_even_fidelity(circuit.fidelity, 1, circuit.duration, pulse.duration, relaxation)
         verdict = f"wins once its fidelity is above {needed:.4f}" if needed < 1 else "cannot win, however exact it is"
         notes = (
-            f"The circuit has {markup.plural(outcome.details['cnots'], 'CNOT')}, or {circuit.cnots:,} between neighbours on an "
-            f"Ising chain. Their time and fidelity are those of {SOURCES[circuit.source]}, and one-qubit gates are free.",
+            f"The circuit has {markup.plural(outcome.details['cnots'], 'CNOT')}, "
+            f"or {circuit.cnots:,} between neighbours on an "
+            f"Ising chain. Their time and fidelity are those of {SOURCES[circuit.source]}, "
+            "and one-qubit gates are free.",
             f"Quality is fidelity × exp(−duration/T_R). At this T_R, a pulse of this duration {verdict}.",
         )
         table = markup.table(["", "Duration (1/J)", "Fidelity", "Quality"], rows, int(np.argmax(qualities)), named=True)
@@ -168,7 +170,8 @@ class BestDeficit(View):
             for deficit, (cnots, cost) in enumerate(zip(outcome.details["cnots"], costs, strict=True))
         ]
         hint = (
-            f"A multiplexor of {markup.plural(bits_for(len(state.phi)), 'control')} on an Ising chain, with CNOT times from "
+            f"A multiplexor of {markup.plural(bits_for(len(state.phi)), 'control')} on an Ising chain, "
+            "with CNOT times from "
             f"{SOURCES[costs[0].source]}. Dropping a control costs fidelity, but leaves less time to relax."
         )
         table = markup.table(["δ", "CNOTs", "Duration (1/J)", "Fidelity", "Quality"], rows, int(best[0]))
@@ -195,7 +198,10 @@ class AssemblyView(View):
             known = ~np.isnan(chosen["formula_duration"])
             own.append((chosen["qubits"][known], chosen["formula_duration"][known], GREY, "dashed"))
             keys.append(markup.key("╍", GREY, f"the paper’s formula, for {state.block}") * bool(known.any()))
-            ratios = f"Potential π = {found.potential:.2f}, exploitation η = {found.exploitation:.2f}, improvement ξ = {found.improvement:.2f}."
+            ratios = (
+                f"Potential π = {found.potential:.2f}, exploitation η = {found.exploitation:.2f}, "
+                f"improvement ξ = {found.improvement:.2f}."
+            )
             keys.append(markup.note(f"{ratios} Times from {SOURCES[state.source]}."))
         _set_lines(self._durations, own)
         decayed = {
@@ -226,7 +232,10 @@ def _block_diagram(state: State, outcome: Outcome) -> str:
     parts += [drawing.text(13, gap * (q + 0.5) + 4 + 3 * (q == 0), "q", str(q)) for q in (0, state.chain_qubits - 1)]
     for name, qubits, start, duration in blocks:
         x, y, width, height = 33 + scale * start, gap * min(qubits) + 1, scale * duration - 1.5, gap * len(qubits) - 2
-        box = f'<rect x="{x:.1f}" y="{y:.1f}" width="{width:.1f}" height="{height:.1f}" rx="2" style="fill:{drawing.GATE_FILL}" stroke="{BLUE}"/>'
+        box = (
+            f'<rect x="{x:.1f}" y="{y:.1f}" width="{width:.1f}" height="{height:.1f}" rx="2" '
+            f'style="fill:{drawing.GATE_FILL}" stroke="{BLUE}"/>'
+        )
         label = (
             drawing.text(x + width / 2, y + height / 2 + 4, name, attributes='font-size="12"')
             if width > 7 * len(name) and height > 13

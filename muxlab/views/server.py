@@ -3,6 +3,7 @@
 import errno
 import socket
 import webbrowser
+from pathlib import Path
 from typing import Any
 
 import panel as pn
@@ -32,7 +33,8 @@ def serve(address: str, port: int, origins: list[str], open_browser: bool, **log
             show=False,
             start=False,
             verbose=False,
-            **login,
+            # Panel's own login page would fetch its logo from the network.
+            **({**login, "login_template": str(Path(__file__).with_name("static") / "login.html")} if login else {}),
         )
     except OSError as error:
         cure = "Choose another with --port." if error.errno in (errno.EADDRINUSE, errno.EACCES) else "Check --address."

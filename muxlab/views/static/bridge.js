@@ -31,10 +31,16 @@ function takeOverPage(model) {
   document.title = "muxlab";
   const kept = JSON.parse(stored("sessionStorage", "muxlab-labs") ?? "{}");
   model.send_msg({ open: location.hash, kept });
+  let pending;
   model.on("address", () => {
     const { lab, fragment } = model.address;
-    history.replaceState(null, "", fragment);
-    stored("sessionStorage", "muxlab-labs", JSON.stringify(Object.assign(kept, { [lab]: fragment })));
+    kept[lab] = fragment;
+    // Browsers limit how often the address may change, and a slider would exceed that.
+    clearTimeout(pending);
+    pending = setTimeout(() => {
+      history.replaceState(null, "", fragment);
+      stored("sessionStorage", "muxlab-labs", JSON.stringify(kept));
+    }, 120);
   });
   addEventListener("hashchange", () => model.send_msg({ open: location.hash, kept: {} }));
   addEventListener("pagehide", () => model.send_msg({ key: "leave" }));

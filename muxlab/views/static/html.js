@@ -14,11 +14,11 @@ function base64Of(blob) {
 
 export function render({ model, el }) {
   const root = Object.assign(document.createElement("div"), { className: "markup" });
+  const scrolled = [];
   let upload = null;
 
   function show() {
     const focused = root.getRootNode().activeElement?.dataset?.key;
-    const scrolled = [...root.querySelectorAll(".scroll")].map((box) => [box.scrollLeft, box.scrollTop]);
     root.innerHTML = model.html;
     root.querySelectorAll(".scroll").forEach((box, place) => {
       if (scrolled[place]?.some(Boolean)) box.scrollTo(...scrolled[place]);
@@ -46,6 +46,11 @@ export function render({ model, el }) {
   const onAnyClick = (event) => closeMenus(event.composedPath());
 
   root.addEventListener("click", press);
+  // Noted as it happens: reading it at each update would force a layout.
+  const noteScroll = ({ target }) => {
+    scrolled[[...root.querySelectorAll(".scroll")].indexOf(target)] = [target.scrollLeft, target.scrollTop];
+  };
+  root.addEventListener("scroll", noteScroll, true);
   root.addEventListener("keydown", (event) => {
     if (event.key === "Escape") closeMenus([]);
     if (event.target instanceof SVGElement && ["Enter", " "].includes(event.key)) press(event);

@@ -1,0 +1,99 @@
+import os
+import queue
+import time
+
+import pytest
+
+from muxlab.errors import InputError, notify
+from muxlab.models import jobs
+from muxlab.models.jobs import Handlers, Jobs
+
+
+def until_stopped(watch):
+    while not watch.stopped:
+        watch.report(0.5)
+        time.sleep(0.01)
+    return "best so far"
+
+
+def deaf(watch):
+    while True:
+        watch.preview(os.getpid())
+        time.sleep(0.01)
+
+
+def echo(value, watch):
+    notify("a repair")
+    if value == "bad":
+        raise InputError("a cause")
+    return value
+
+
+class Page:
+    def __init__(self):
+        self.calls, self.events = queue.Queue(), []
+        self.jobs = Jobs(self.calls.put)
+        kinds = ("done", "failed", "progress", "preview")
+        self.handlers = Handlers(*(lambda *values, kind=kind: self.events.append((kind, *values)) for kind in kinds))
+
+    def start(self, function, *arguments, name="main"):
+        self.jobs.start(name, self.handlers, function, *arguments)
+
+    def wait_for(self, kind):
+        while not (found := [event for event in self.events if event[0] == kind]):
+            self.calls.get(timeout=120)()
+        return found[0][1:]
+
+
+@pytest.fixture
+def page():
+    page = Page()
+    yield page
+    page.jobs.close()
+
+
+def test_a_result_comes_with_its_notices_and_an_error_as_its_message(page):
+    page.start(echo, 3)
+    assert page.wait_for("done") == (3, ["a repair"])
+    page.start(echo, "bad")
+    assert page.wait_for("failed") == ("a cause",)
+
+
+def test_stopping_gives_the_best_so_far(page):
+    page.start(until_stopped)
+    assert page.wait_for("progress") == (0.5,)
+    page.jobs.stop("main")
+    assert page.wait_for("done")[0] == "best so far"
+
+
+def test_a_newer_request_replaces_an_older_one(page):
+    page.start(until_stopped)
+    page.wait_for("progress")
+    page.start(echo, "newer")
+    assert page.wait_for("done")[0] == "newer"
+    assert len(page.jobs) == 0
+
+
+def test_work_is_bounded_in_time(page, monkeypatch):
+    monkeypatch.setattr(jobs, "TIME_LIMIT", 0.3)
+    page.start(until_stopped)
+    assert page.wait_for("done")[0] == "best so far"
+
+
+def test_a_visitor_runs_only_so_many_jobs_at_once(page):
+    for name in range(jobs.JOBS_PER_VISITOR):
+        page.start(deaf, name=name)
+    while len({event[1] for event in page.events}) < jobs.JOBS_PER_VISITOR:
+        page.calls.get(timeout=120)()
+    page.start(echo, 1, name="waiting")
+    page.jobs.stop("waiting")
+    assert page.wait_for("failed") == ("Stopped before it began.",)
+
+
+def test_work_ends_when_its_visitor_leaves(page):
+    psutil = pytest.importorskip("psutil")
+    page.start(deaf)
+    process = psutil.Process(*page.wait_for("preview"))
+    page.jobs.close()
+    process.wait(60)
+    assert not process.is_running()

@@ -1,0 +1,41 @@
+import ast
+import subprocess
+import sys
+from pathlib import Path
+
+import muxlab
+
+PACKAGE = Path(muxlab.__file__).parent
+
+#: Each part may import only those before it.
+LAYERS = [
+    *("errors", "extras", "files", "progress", "linalg", "array_files", "examples", "search", "circuits"),
+    *("multiplexors", "gatesets", "compiler", "pulses", "readers", "qiskit", "__init__", "models", "views"),
+    *("commands", "cli", "__main__"),
+]
+
+
+def imports_of(path):
+    for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+        if isinstance(node, ast.Import):
+            yield from (alias.name for alias in node.names)
+        elif isinstance(node, ast.ImportFrom):
+            yield from (f"{node.module}.{alias.name}" for alias in node.names)
+
+
+def test_imports_run_one_way():
+    wrong = []
+    for path in PACKAGE.rglob("*.py"):
+        own = path.relative_to(PACKAGE).parts[0].removesuffix(".py")
+        for name in imports_of(path):
+            top, part = [*name.split("."), ""][:2]
+            upward = top == "muxlab" and LAYERS.index(part if part in LAYERS else "__init__") > LAYERS.index(own)
+            if upward or (top in ("panel", "bokeh") and own != "views"):
+                wrong.append(f"{path.relative_to(PACKAGE)} imports {name}")
+    assert not wrong
+
+
+def test_importing_the_library_loads_no_heavy_package():
+    code = "import sys, muxlab.cli; muxlab.cli.build_parser(); print(*{name.split('.')[0] for name in sys.modules})"
+    loaded = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True).stdout.split()
+    assert not {"panel", "bokeh", "qiskit", "cirq", "pennylane", "pandas", "dask", "qutip"} & set(loaded)
