@@ -136,7 +136,7 @@ def qiskit_circuits():
         library.MCXGate(4, ctrl_state=5),
         library.RYGate(0.3).control(2, ctrl_state=1, annotated=False),
         library.UnitaryGate(unitary_group.rvs(4, random_state=0)),
-        library.PauliGate("XYZ"),
+        library.SwapGate().control(2, annotated=False),
         library.PermutationGate([2, 0, 1]),
     ]
     for gate in gates:
