@@ -33,6 +33,7 @@ class Watch:
         self._report = _terminal_bar() if progress is True else progress or None
         self._deadline = None if time_limit is None else time.monotonic() + check_amount("time_limit", time_limit)
         self._cancel = cancel
+        self._done = 0.0
 
     @property
     def stopped(self) -> bool:
@@ -46,14 +47,20 @@ class Watch:
             raise Cancelled("The call was cancelled before it had a result.")
 
     def report(self, fraction: float) -> None:
+        """Pass on the fraction done. It never falls, even when a step is tried again."""
         if self._report is not None:
-            self._report(min(fraction, 1.0))
+            self._done = max(self._done, min(fraction, 1.0))
+            self._report(self._done)
 
     def part(self, start: float, stop: float) -> "Watch":
         """The watch for a step that takes the work from `start` to `stop`."""
         step = Watch(lambda fraction: self.report(start + fraction * (stop - start)), None, self._cancel)
         step._deadline = self._deadline
         return step
+
+    def silent(self) -> "Watch":
+        """The watch for a step that obeys the limits, but is too small a part of the work to move the bar."""
+        return self.part(0, 0)
 
 
 def _terminal_bar() -> Callable[[float], None]:

@@ -44,7 +44,7 @@ def cancel_cnots(gates: Gates) -> Gates:
 
 
 def merge_rotations(gates: Gates, num_qubits: int) -> tuple[Gates, float]:
-    """(gates, phase): the one-qubit gates between two CNOTs become at most three rotations, if fewer then have odd angles.
+    """(gates, phase): the gates on a qubit between two CNOTs become three rotations, if that leaves fewer odd angles.
 
     An odd angle is no multiple of π/4, and so is dear in T gates.
     """

@@ -54,7 +54,7 @@ def _in_batches(
     alike = defaultdict(list)
     for start, stop in spans:
         alike[b"".join(column[start:stop].tobytes() for column in shape.columns[:3])].append((start, stop))
-    results = {}
+    results: dict[Span, Array] = {}
     for members in alike.values():
         stacked = np.concatenate([angles[:, start:stop] for start, stop in members])
         batch = compute(shape[slice(*members[0])], stacked)
@@ -154,7 +154,7 @@ def _between_cnots(run: Gates, angles: Array, is_cnot: Array) -> Array:
         odd = np.flatnonzero(is_odd)
         matrices[:, odd - 1] = multiply_2x2(matrices[:, odd], matrices[:, odd - 1])
         matrices, gaps = matrices[:, ~is_odd], gaps[~is_odd]
-    products = np.tile(IDENTITY, (len(angles), np.count_nonzero(is_cnot) + 1, 1, 1))
+    products = np.tile(IDENTITY, (len(angles), int(is_cnot.sum()) + 1, 1, 1))
     products[:, gaps] = matrices
     return products
 
@@ -169,7 +169,7 @@ def _woven_branches(controls: Array, matrices: Array, qubits: list[int]) -> Arra
     alike = defaultdict(list)
     for start, stop in pieces:
         alike[controls[start:stop].tobytes()].append((start, stop))
-    parts = {}
+    parts: dict[Span, Array] = {}
     for members in alike.values():
         stacked = np.concatenate([matrices[:, start : stop + 1] for start, stop in members])
         batch = _woven_branches(controls[slice(*members[0])], stacked, qubits)

@@ -1,6 +1,8 @@
 """The default method: find structure, compile the pieces, and spend the budget where it saves most."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Sequence
+from contextlib import suppress
+from functools import partial
 
 import numpy as np
 
@@ -16,39 +18,50 @@ from muxlab.linalg.norms import NOISE
 from muxlab.multiplexors.budget import Budget
 from muxlab.multiplexors.result import Result
 from muxlab.multiplexors.synthesis import cnots_of
-from muxlab.progress import Watch
+from muxlab.progress import UNWATCHED, Cancelled, Watch
 
 #: At this price every CNOT that can go does go.
 _ANY_PRICE = 100.0
+
+#: Structure that is missed by more than this root mean square is not worth cutting along.
+_LOOSEST = 0.3
 
 #: High effort solves 4**(n − 4) leaves at about a second each.
 MAX_HIGH_EFFORT_QUBITS = 8
 
 
 class Automatic:
+    """One compilation. Each strategy offers its circuits, and the best one within the budget is kept."""
+
     def __init__(self, matrix: Array, budget: Budget, high_effort: bool) -> None:
         self._matrix, self._budget, self._high_effort = matrix, budget, high_effort
         self._qubits = list(range(bits_for(len(matrix))))
         self._noise = rounding_of(matrix)
-        # The root mean square residual that the budget allows at most.
-        self._allowed = budget.max_error or float(np.sqrt(budget.max_infidelity or 0.0))
+        # The root mean square residual that the budget allows at most. No two unitaries are more than 2 apart.
+        self._allowed = min(budget.max_error or float(np.sqrt(budget.max_infidelity or 0.0)), 2.0)
         if self._allowed:
             self._noise = min(self._noise, max(self._allowed / 100, NOISE / 100))
+        self._best: Result | None = None
 
     def compile(self, watch: Watch) -> Result:
         budget = self._budget
-        pieces = Structure(self._noise, self._noise, watch).pieces(self._matrix, self._qubits)
         share = 1.0 if budget.is_exact else 0.6 if self._high_effort else 0.1
-        exact = self._built(
-            self._solved(pieces, watch.part(0, share)) if self._high_effort else pieces, 0.0, watch.part(0, share)
-        )
+        pieces = self._cut(self._noise, watch)
+        exact = self._built(pieces, 0.0, watch.silent() if self._high_effort else watch.part(0, share))
+        if self._high_effort:
+            with suppress(Cancelled):
+                exact = self._built(self._solved(pieces, watch.part(0, share)), 0.0, UNWATCHED)
         if budget.is_exact or cnots_of(exact) <= (budget.max_cnots or 0):
             return exact
-        best = exact if budget.max_cnots is None else None
-        for result in self._approximations(pieces, lambda: best, watch.part(share, 1)):
-            best = best_of([r for r in (best, result) if r is not None], budget) or best
-        assert best is not None
-        return best
+        self._best = exact if budget.max_cnots is None else None
+        with suppress(Cancelled):
+            self._approximate(pieces, watch.part(share, 1))
+        if self._best is None:
+            raise Cancelled("The call was cancelled before it had a circuit within max_cnots.")
+        return self._best
+
+    def _cut(self, tolerance: float, watch: Watch) -> list[Piece]:
+        return Structure(tolerance, self._noise, watch).pieces(self._matrix, self._qubits)
 
     def _built(self, pieces: Sequence[Piece], price: float, watch: Watch) -> Result:
         total, done, parts = max(total_cnots(pieces), 1), 0, []
@@ -57,109 +70,125 @@ class Automatic:
             # Equal pieces get slightly different prices, so that a budget can tell them apart.
             parts.append(piece.build(price * (1 + 0.3 * place / len(pieces)), self._budget, step))
             done += piece.cnots
-        return result_of(in_sequence(parts), self._matrix, "auto")
+        return self._result(in_sequence(parts))
+
+    def _result(self, built: Built) -> Result:
+        return result_of(built, self._matrix, "auto")
 
     def _solved(self, pieces: Sequence[Piece], watch: Watch) -> list[Piece]:
         """The pieces with numerical solutions in place of dense ones, and for the whole if it is small."""
-        solved = list(pieces)
-        for place, piece in enumerate(pieces):
-            if isinstance(piece, Dense) and len(piece.qubits) > 2:
-                step = watch.part(place / len(pieces), (place + 1) / len(pieces))
-                built = dense_circuit(
-                    piece.matrix,
-                    piece.noise,
-                    0.0,
-                    watch,
-                    4,
-                    lambda stack: numerical.solved_leaves(stack, self._noise, step),
-                )
-                solved[place] = min(piece, Fixed(built, piece.qubits), key=lambda option: option.cnots)
-        count = len(self._qubits)
-        while count in (3, 4) and (cnots := total_cnots(solved)) > 2 and not watch.stopped:
-            bound = lower_bound(count)
-            if count == 4 and cnots <= bound:
-                break
-            found = numerical.solve(self._matrix, min(cnots - 1, bound), watch, 8)
-            if found is None:
+        solved = [
+            self._with_solved_leaves(piece, watch.part(place / len(pieces), (place + 1) / len(pieces)))
+            for place, piece in enumerate(pieces)
+        ]
+        count, bound = len(self._qubits), lower_bound(len(self._qubits))
+        # Below the bound only a special matrix has a solution. Looking for one is cheap enough on 3 qubits alone.
+        while count in (3, 4) and (cnots := total_cnots(solved)) > (2 if count == 3 else bound) and not watch.stopped:
+            if (found := numerical.solve(self._matrix, min(cnots - 1, bound), watch, tries=8)) is None:
                 break
             solved = [Fixed(single(*found[:2], Block("U", tuple(self._qubits))), self._qubits)]
         return solved
 
-    def _approximations(
-        self, exact_pieces: list[Piece], best: Callable[[], Result | None], watch: Watch
-    ) -> Iterator[Result | None]:
-        budget, quiet = self._budget, watch.part(0, 0)
-        cuts = {total_cnots(exact_pieces): exact_pieces}
-        loose = (0.5 * self._allowed, 0.05 * self._allowed) if self._allowed else (1e-9, 1e-6, 1e-3, 0.03, 0.2)
-        for tolerance in loose if len(self._qubits) > 2 else ():
-            if min(tolerance, 0.3) > self._noise and not watch.stopped:
-                pieces = Structure(min(tolerance, 0.3), self._noise, watch).pieces(self._matrix, self._qubits)
-                cuts.setdefault(total_cnots(pieces), pieces)
-        yield from self._layered(total_cnots(exact_pieces), watch.part(0, 0.2))
-        for done, (cnots, pieces) in enumerate(sorted(cuts.items(), key=lambda cut: cut[0])):
-            rival = best()
-            # A budget takes well under half the CNOTs off a large dense piece before nothing is left of the matrix.
-            hopeless = any(isinstance(piece, Dense) and len(piece.qubits) > 3 for piece in pieces) and rival is not None
-            if rival is not None and hopeless and cnots > 3 * max(cnots_of(rival), budget.max_cnots or 0):
-                continue
-            yield from self._spent(pieces, watch.part(0.2 + 0.8 * done / len(cuts), 0.2 + 0.8 * (done + 1) / len(cuts)))
-        if (rival := best()) is None or (budget.max_cnots is not None and len(self._qubits) <= 4):
-            yield from self._spent([Dense(self._matrix, self._qubits, self._noise)], quiet)
-        if len(self._qubits) == 3 or (self._high_effort and len(self._qubits) == 4):
-            yield from self._fitted(cnots_of(rival) if rival else 0, quiet)
+    def _with_solved_leaves(self, piece: Piece, watch: Watch) -> Piece:
+        if not isinstance(piece, Dense) or len(piece.qubits) <= 2:
+            return piece
+        solve = partial(numerical.solved_leaves, noise=self._noise, watch=watch)
+        solved = Fixed(dense_circuit(piece.matrix, piece.noise, 0.0, watch, 4, solve), piece.qubits)
+        # A dense piece only states a bound. Its real circuit is shorter where eigenvalues repeat.
+        return solved if solved.cnots < piece.build(0.0, Budget(), watch.silent()).gates.cnot_count else piece
 
-    def _layered(self, longest: int, watch: Watch) -> Iterator[Result | None]:
-        budget = self._budget
-        for circuit in layered_circuits(self._matrix, watch) if len(self._qubits) > 2 else ():
+    def _offer(self, result: Result | None) -> None:
+        options = [option for option in (self._best, result) if option is not None]
+        self._best = best_of(options, self._budget) or self._best
+
+    def _approximate(self, exact_pieces: list[Piece], watch: Watch) -> None:
+        count, cuts = len(self._qubits), self._loose_cuts(exact_pieces, watch)
+        if count > 2:
+            self._try_layers(total_cnots(exact_pieces), watch.part(0, 0.2))
+        for done, pieces in enumerate(cuts):
+            if not self._is_hopeless(pieces):
+                self._spend_on(pieces, watch.part(0.2 + 0.8 * done / len(cuts), 0.2 + 0.8 * (done + 1) / len(cuts)))
+        # Swaps and other fixed pieces can exceed max_cnots by themselves, but a dense piece can always shrink to 0.
+        if self._best is None or (self._budget.max_cnots is not None and count <= 4):
+            self._spend_on([Dense(self._matrix, self._qubits, self._noise)], watch.silent())
+        if count == 3 or (self._high_effort and count == 4):
+            self._try_fits(watch.silent())
+
+    def _loose_cuts(self, exact_pieces: list[Piece], watch: Watch) -> list[list[Piece]]:
+        """The exact pieces, and those of any structure that the matrix nearly has, cheapest first."""
+        cuts = {total_cnots(exact_pieces): exact_pieces}
+        tolerances = (0.5 * self._allowed, 0.05 * self._allowed) if self._allowed else (1e-9, 1e-6, 1e-3, 0.03, 0.2)
+        for tolerance in tolerances:
+            if len(self._qubits) > 2 and tolerance > self._noise and not watch.stopped:
+                pieces = self._cut(min(tolerance, _LOOSEST), watch)
+                cuts.setdefault(total_cnots(pieces), pieces)
+        return [cuts[cnots] for cnots in sorted(cuts)]
+
+    def _is_hopeless(self, pieces: Sequence[Piece]) -> bool:
+        """A budget takes well under half the CNOTs off a large dense piece before nothing is left of the matrix."""
+        if self._best is None or _largest_dense(pieces) <= 3:
+            return False
+        return total_cnots(pieces) > 3 * max(cnots_of(self._best), self._budget.max_cnots or 0)
+
+    def _has_cnots_to_cut(self, result: Result) -> bool:
+        """Whether it has error to spare under an error budget, or too many CNOTs under a CNOT budget."""
+        return self._budget.allows(result) == (self._budget.max_cnots is None)
+
+    def _try_layers(self, longest: int, watch: Watch) -> None:
+        """Deepen a circuit of two-qubit gates until it passes the budget, then trim it back."""
+        for circuit in layered_circuits(self._matrix, watch):
             pieces = [Dense(gate, support, self._noise) for support, gate in circuit]
-            whole = self._built(pieces, 0.0, watch.part(0, 0))
-            enough = budget.allows(whole) == (budget.max_cnots is None)
-            yield from self._spent(pieces, watch) if enough else [whole]
-            if enough or cnots_of(whole) > 0.7 * longest or watch.stopped:
+            whole = self._built(pieces, 0.0, watch.silent())
+            if self._has_cnots_to_cut(whole):
+                self._spend_on(pieces, watch)
+                return
+            self._offer(whole)
+            if cnots_of(whole) > 0.7 * longest or watch.stopped:
                 return
 
-    def _spent(self, pieces: Sequence[Piece], watch: Watch) -> Iterator[Result | None]:
+    def _spend_on(self, pieces: Sequence[Piece], watch: Watch) -> None:
         """Set one price per CNOT for all the pieces, as high as the budget allows."""
-        budget, quiet = self._budget, watch.part(0, 0)
-        whole = self._built(pieces, 0.0, quiet)
-        yield whole
-        if budget.allows(whole) == (budget.max_cnots is not None) or cnots_of(whole) == 0:
+        whole = self._built(pieces, 0.0, watch.silent())
+        self._offer(whole)
+        if cnots_of(whole) == 0 or not self._has_cnots_to_cut(whole):
             return
-        largest = max((len(piece.qubits) for piece in pieces if isinstance(piece, Dense)), default=0)
-        steps = 16 if max(largest, len(self._qubits) - 3) <= 4 else 11 if len(self._qubits) <= 8 else 7
-        if budget.max_cnots is None:
-            low, high = self._allowed**2 / (30 * cnots_of(whole)), min(self._allowed**2, _ANY_PRICE)
+        # Every step builds and simulates the circuit, so large ones get fewer.
+        count = len(self._qubits)
+        steps = 16 if _largest_dense(pieces) <= 4 and count <= 7 else 11 if count <= 8 else 7
+        if self._budget.max_cnots is None:
+            low, high = max(self._allowed, NOISE / 100) ** 2 / (30 * cnots_of(whole)), self._allowed**2
         else:
             low, high, steps = 1e-24, _ANY_PRICE, steps + 3
-        yield bisected(lambda price: self._built(pieces, price, quiet), low, high, steps, budget, watch)
-        searched = [piece for piece in pieces if isinstance(piece, Searched) and piece.cnots]
-        if searched:
-            yield self._all_on(max(searched, key=lambda piece: piece.cnots), pieces, whole, quiet)
+        build = partial(self._built, pieces, watch=watch.silent())
+        self._offer(bisected(build, low, high, steps, self._budget, watch))
+        if searched := [piece for piece in pieces if isinstance(piece, Searched) and piece.cnots]:
+            self._spend_on_one(max(searched, key=lambda piece: piece.cnots), pieces, whole, watch.silent())
 
-    def _all_on(self, chosen: Searched, pieces: Sequence[Piece], whole: Result, watch: Watch) -> Result | None:
+    def _spend_on_one(self, chosen: Searched, pieces: Sequence[Piece], whole: Result, watch: Watch) -> None:
         """The whole budget on one piece, with a full search."""
         if self._budget.max_cnots is None:
             share = Budget(max_error=max(self._allowed - whole.error, 0.0))
         elif (left := self._budget.max_cnots - cnots_of(whole) + chosen.cnots) >= 0:
             share = Budget(max_cnots=left)
         else:
-            return None
+            return
         parts = [
             chosen.alone_within(share, watch) if piece is chosen else piece.build(0.0, share, watch) for piece in pieces
         ]
-        return result_of(in_sequence(parts), self._matrix, "auto")
+        self._offer(self._result(in_sequence(parts)))
 
-    def _fitted(self, to_beat: int, watch: Watch) -> Iterator[Result]:
-        """Numerical fits with fewer CNOTs than an exact circuit needs."""
-        count, most = len(self._qubits), self._budget.max_cnots
-        low, high = (0, min(to_beat, lower_bound(count))) if most is None else (most, most + 1)
+    def _try_fits(self, watch: Watch) -> None:
+        """Numerical fits with fewer CNOTs than an exact circuit needs: at max_cnots, or by bisection on the count."""
+        assert self._best is not None
+        bound, most = lower_bound(len(self._qubits)), self._budget.max_cnots
+        low, high = (0, min(cnots_of(self._best), bound)) if most is None else (most, most + 1)
         while low < high and not watch.stopped:
             cnots = (low + high) // 2
-            pattern, rng = numerical.Pattern(count, numerical.round_robin(count, cnots)), np.random.default_rng(0)
-            angles, _ = min(
-                (numerical.fit(pattern, self._matrix, rng, watch) for _ in range(12 // count - 1)), key=lambda f: f[1]
-            )
-            gates, phase = pattern.gates(angles)
-            built: Built = single(gates, phase + np.angle(pattern.diagonal(angles)[0]), Block("U", tuple(self._qubits)))
-            yield (result := result_of(built, self._matrix, "auto"))
+            gates, phase = numerical.nearest_circuit(self._matrix, cnots, watch)
+            result = self._result(single(gates, phase, Block("U", tuple(self._qubits))))
+            self._offer(result)
             low, high = (low, cnots) if self._budget.allows(result) else (cnots + 1, high)
+
+
+def _largest_dense(pieces: Sequence[Piece]) -> int:
+    return max((len(piece.qubits) for piece in pieces if isinstance(piece, Dense)), default=0)

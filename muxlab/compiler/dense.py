@@ -126,8 +126,7 @@ def dense_circuit(
         for role in range(4):
             yield from blocks(level + 1, 4 * index + role)
             if role < 3:
-                yield from [Block("H", (top,))] * (role == 2)
-                yield Block("z", (top,), tuple(range(top)), angles[level][role][index])
-                yield from [Block("H", (top,))] * (role == 0)
+                hadamard, mux = Block("H", (top,)), Block("z", (top,), tuple(range(top)), angles[level][role][index])
+                yield from ([mux, hadamard], [mux], [hadamard, mux])[role]
 
     return Built(gates, leaves.phase, blocks)

@@ -46,10 +46,10 @@ def local_terms(matrix: Array) -> dict[Support, Array] | None:
     terms = {pair: term for pair, term in couplings.items() if rms_norm(term) > _WEAK_COUPLING * strongest}
     for qubit, field in enumerate(fields):
         pairs = [pair for pair in terms if qubit in pair]
-        terms.update(
-            {pair: terms[pair] + embedded(field, [pair.index(qubit)], 2) / len(pairs) for pair in pairs}
-            or {(qubit,): field}
-        )
+        for pair in pairs:
+            terms[pair] = terms[pair] + embedded(field, [pair.index(qubit)], 2) / len(pairs)
+        if not pairs:
+            terms[qubit,] = field
     first = next(iter(terms))
     terms[first] = terms[first] + energies.mean() * np.eye(len(terms[first]))
     return terms
@@ -62,7 +62,10 @@ def layered_circuits(matrix: Array, watch: Watch) -> Iterator[Layered]:
     colours: list[list[Support]] = []
     for support in terms:
         free = next((colour for colour in colours if not any(set(support) & set(other) for other in colour)), None)
-        colours.append([support]) if free is None else free.append(support)
+        if free is None:
+            colours.append([support])
+        else:
+            free.append(support)
     forward = list(range(len(colours)))
     schedules = [[(colour, 1.0) for colour in forward]]
     for steps in _STEPS if len(colours) > 1 else ():

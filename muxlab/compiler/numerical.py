@@ -125,6 +125,16 @@ def fit(
     return angles, distance
 
 
+def nearest_circuit(target: Array, cnots: int, watch: Watch) -> tuple[Gates, float]:
+    """(gates, phase) of the best fit with this many CNOTs, from three starts on 3 qubits and two on 4."""
+    qubits, rng = bits_for(len(target)), np.random.default_rng(0)
+    pattern = Pattern(qubits, round_robin(qubits, cnots))
+    fits = [fit(pattern, target, rng, watch) for _ in range(3 if qubits == 3 else 2)]
+    angles, _ = min(fits, key=lambda found: found[1])
+    gates, phase = pattern.gates(angles)
+    return gates, phase + float(np.angle(pattern.diagonal(angles)[0]))
+
+
 def solve(
     target: Array, cnots: int, watch: Watch, tries: int, up_to_diagonal: bool = False
 ) -> tuple[Gates, float, Array] | None:
@@ -141,11 +151,9 @@ def solve(
         if distance <= _SOLVED:
             gates, phase = pattern.gates(angles)
             diagonal = pattern.diagonal(angles)
-            return (
-                (gates, phase, diagonal)
-                if up_to_diagonal
-                else (gates, phase + np.angle(diagonal[0]), np.ones(len(target)))
-            )
+            if up_to_diagonal:
+                return gates, phase, diagonal
+            return gates, phase + np.angle(diagonal[0]), np.ones(len(target))
     return None
 
 

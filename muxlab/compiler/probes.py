@@ -57,7 +57,10 @@ def conserved(matrix: Array, tolerance: float) -> list[Conserved]:
     inputs = np.ascontiguousarray(_times(matrix, _paulis_on(probe))).view(float).reshape(count, 1, 3, -1)
     outputs = _paulis_on(matrix @ probe).view(float).reshape(1, count, 3, -1)
     both = np.concatenate(np.broadcast_arrays(inputs, -outputs), axis=2)
-    _, singular, right = np.linalg.svd(np.linalg.qr(both.swapaxes(-1, -2), mode="r"))
+    try:
+        _, singular, right = np.linalg.svd(np.linalg.qr(both.swapaxes(-1, -2), mode="r"))
+    except np.linalg.LinAlgError:
+        return []
     found: list[Conserved] = []
     for source, sink in sorted(
         np.argwhere(singular[..., -1] <= 2 * tolerance).tolist(), key=lambda pair: pair[0] != pair[1]

@@ -63,11 +63,9 @@ def qubiter_circuit(blocks: list[Block], smallest: float | None = NEGLIGIBLE_ANG
 
     def walk(theta: Array) -> Walk:
         terms = gray_code(bits_for(len(theta)))
-        terms = (
-            terms
-            if smallest is None
-            else terms[(np.abs(theta[terms]) > smallest) | ((terms == 0) & (np.abs(theta[0]) > NEGLIGIBLE_ANGLE))]
-        )
+        if smallest is not None:
+            # The constant term costs no CNOT, so it stays unless it does nothing.
+            terms = terms[np.abs(theta[terms]) > np.where(terms == 0, NEGLIGIBLE_ANGLE, smallest)]
         return Walk(terms, theta[terms])
 
     runs, phases = [], []

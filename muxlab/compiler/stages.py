@@ -49,8 +49,9 @@ class Stage:
         if known.all():
             return self
         options = [fill_unknown(self.angles, known)]
-        if len(known) <= _MAX_FILLED:
-            options += [f for f in [fill_lowest_degree(self.angles, known)] if np.abs(f).max() < 100]
+        # A polynomial can swing so wide that the angles lose their digits.
+        if len(known) <= _MAX_FILLED and np.abs(polynomial := fill_lowest_degree(self.angles, known)).max() < 100:
+            options.append(polynomial)
         best = min(options, key=lambda angles: np.count_nonzero(np.abs(walsh_angles(angles)) > 1e-13))
         return Stage(self.target, self.controls, best, self.weights)
 

@@ -77,10 +77,12 @@ class StateSynthesis(Synthesis):
             self._stages = stages_of(turned.real)
         else:
             self._stages = stages_of(np.abs(state))
-            self._phases = sparsest_lift(fill_unknown(np.angle(state), np.abs(state) > 1e-300))
-            coupled = np.delete(walsh_angles(self._phases), [0, *1 << np.arange(self._qubits)])
+            phases = sparsest_lift(fill_unknown(np.angle(state), np.abs(state) > 1e-300))
+            coupled = np.delete(walsh_angles(phases), [0, *1 << np.arange(self._qubits)])
             if self._qubits and np.abs(coupled).max(initial=0) <= NOISE / 10:
-                self._phases, self._free_phases = None, gates_of(exact_diagonal(self._phases))
+                self._free_phases = gates_of(exact_diagonal(phases))
+            else:
+                self._phases = phases
         self._problems: dict[float, Problem] = {}
 
     def problems(self, radius: float) -> list[Problem]:

@@ -62,10 +62,8 @@ class Structure:
             gates = Gates.join(
                 [*(cnot(*pair) for pair in linear_cnots(columns)), Gates.of(Kind.X, set_bits(images[0]))]
             )
-            yield [
-                pieces.diagonal(phases, qubits, self._tolerance),
-                *[pieces.fixed(gates, "CNOTs", qubits)] * bool(len(gates)),
-            ]
+            linear = [pieces.fixed(gates, "CNOTs", qubits)] if len(gates) else []
+            yield [pieces.diagonal(phases, qubits, self._tolerance), *linear]
             return
         steps, states = [], index
         for bit, flips in single_bit_flips(images):
@@ -110,10 +108,10 @@ class Structure:
         for place, _, *axes in controls:
             into, out_of = (frame_of(axis) for axis in axes)
             matrix = apply_on(dagger(out_of), [place], apply_on(into.T, [place], matrix.T).T)
-            before += [Dense(dagger(into), [qubits[place]], self._noise)] * bool(
-                axes[0][2] < 1 - 1e-15 or axes[0][:2].any()
-            )
-            after += [Dense(out_of, [qubits[place]], self._noise)] * bool(axes[1][2] < 1 - 1e-15 or axes[1][:2].any())
+            if not _is_z(axes[0]):
+                before.append(Dense(dagger(into), [qubits[place]], self._noise))
+            if not _is_z(axes[1]):
+                after.append(Dense(out_of, [qubits[place]], self._noise))
         places = sorted(control.source for control in controls)
         order = [place for place in range(len(qubits)) if place not in places] + places
         matrix, count = reordered(matrix, order), 1 << len(places)
@@ -126,16 +124,19 @@ class Structure:
         """A diagonal or a U(2) multiplexor, between one-qubit gates."""
         if (found := self._controlled(matrix, qubits)) and found[1].shape[-1] <= 2:
             before, blocks, order, after = found
-            is_diagonal = blocks.shape[-1] == 1
-            core = (
-                pieces.diagonal(np.angle(blocks[:, 0, 0]), order, self._tolerance)
-                if is_diagonal
-                else pieces.u2(blocks, order, self._tolerance)
-            )
-            yield [*before, core, *after]
+            if blocks.shape[-1] == 2:
+                yield [*before, pieces.u2(blocks, order, self._tolerance), *after]
+                return
+            yield [*before, pieces.diagonal(np.angle(blocks[:, 0, 0]), order, self._tolerance), *after]
+            for place in range(len(order)):
+                # Where all pairs have one determinant, it is a z multiplexor on this qubit, at half a diagonal's cost.
+                branches = blocks.reshape(-1, 2, 1 << place).swapaxes(1, 2).reshape(-1, 2, 1) * np.eye(2)
+                if np.abs(determinants(branches) - determinants(branches[0])).max() <= 4 * self._tolerance:
+                    yield [*before, pieces.u2(branches, _first(order, place), self._tolerance), *after]
+                    return
 
     def _demultiplexed(self, matrix: Array, qubits: Sequence[int]) -> Iterator[list[Piece]]:
-        """U₀ ⊕ U₁ is a z multiplexor between two unitaries without the top control. The other controls stay controls."""
+        """U₀ ⊕ U₁ is a z multiplexor between two unitaries without the top control. Other controls stay controls."""
         if (found := self._controlled(matrix, qubits)) and found[1].shape[-1] > 2:
             before, blocks, order, after = found
             first, second = np.split(blocks, 2)
@@ -180,6 +181,10 @@ class Structure:
         own = np.where(np.abs(branches[:, 0, 0]) > 1e-6, branches[:, 0, 0], branches[:, 0, 1])
         for phases in (np.angle(own), np.angle(leading), np.angle(determinants(relative)) / 2):
             yield branches * np.exp(-1j * phases)[:, None, None], rest * np.exp(1j * phases)[:, None]
+
+
+def _is_z(axis: Array) -> bool:
+    return bool(axis[2] > 0 and not axis[:2].any())
 
 
 def _first(qubits: Sequence[int], place: int) -> list[int]:

@@ -8,7 +8,7 @@ import numpy as np
 
 from muxlab.circuits.adapters import matrix_of
 from muxlab.circuits.gates import NO_GATES, Gates
-from muxlab.circuits.simplify import cancel_cnots, total_phase
+from muxlab.circuits.simplify import NEGLIGIBLE_ANGLE, cancel_cnots, total_phase
 from muxlab.compiler.automatic import MAX_HIGH_EFFORT_QUBITS, Automatic
 from muxlab.compiler.blocks import Block, Built, single
 from muxlab.compiler.qubiter import central_matrices, qubiter_circuit, with_deficits
@@ -66,14 +66,7 @@ def compile_unitary(
     if method == "auto":
         result = Automatic(target, budget, effort == "high").compile(watch)
     elif method == "qubiter":
-        blocks = central_matrices(target, watch)
-        blocks = blocks if deficit is None else with_deficits(blocks, deficit)
-        exact = result_of(
-            qubiter_circuit(blocks) if drop_zero_angles else qubiter_circuit(blocks, None), target, method
-        )
-        result = _thresholded(
-            exact, lambda smallest: result_of(qubiter_circuit(blocks, smallest), target, method), budget, watch
-        )
+        result = _qubiter(target, deficit, drop_zero_angles, budget, watch)
     else:
         result = _two_level(target, budget, watch)
     if watch.stopped and (effort == "high" or not budget.is_exact):
@@ -88,6 +81,17 @@ def _thresholded(exact: Result, build: Callable[[float], Result], budget: Budget
         return exact
     found = bisected(build, 1e-15, 8.0, 14 if exact.circuit.num_qubits < 7 else 9, budget, watch)
     return best_of([exact] if found is None else [found, exact], budget) or exact
+
+
+def _qubiter(target: Array, deficit: Any, drop_zero_angles: bool, budget: Budget, watch: Watch) -> Result:
+    blocks = central_matrices(target, watch)
+    if deficit is not None:
+        blocks = with_deficits(blocks, deficit)
+
+    def build(smallest: float | None) -> Result:
+        return result_of(qubiter_circuit(blocks, smallest), target, "qubiter")
+
+    return _thresholded(build(NEGLIGIBLE_ANGLE if drop_zero_angles else None), build, budget, watch)
 
 
 def _two_level(target: Array, budget: Budget, watch: Watch) -> Result:

@@ -73,17 +73,20 @@ def to_clifford_t(
 def _against(target: Array, simulate: Callable[[Circuit], Array]) -> Measure:
     def measure(circuit: Circuit) -> Distances:
         actual = simulate(circuit)
+        # The rounding of 1/√2 has the same sign in every Hadamard, and a long word has thousands of them.
+        actual *= np.linalg.norm(target) / np.linalg.norm(actual)
         return operator_error(actual, target), infidelity(actual, target)
 
     return measure
 
 
 def _multiplexor_within(mux: Multiplexor, limit: float, method: str, watch: Watch) -> Result:
-    """A term costs some 30 T gates and halving the rounding error only 3 a term, so most of the error goes on dropping."""
+    """Most of the error goes on dropping: a term costs some 30 T gates, and halving its rounding error only 3."""
     measure = _against(rotation(mux.axis, mux.gate_angles), branches_of)
     problem = WorstAngle(sparsest_lift(mux.phi))
     results = []
-    for place, share in enumerate((0.12, 0.3) if limit > 1e-11 else (1.0,)):
+    # Near the limit of floating point, rounding needs the whole budget.
+    for place, share in enumerate((0.12, 0.3) if 0.12 * limit > 2 * FINEST * len(mux.phi) else (1.0,)):
         step = watch.part(place / 2, (place + 1) / 2)
         plan = fewest_terms(problem, max(angle_for_error(limit * (1 - share)), _EXACT), step.part(0, 0.5))
         circuit = walk_circuit(walks_of(plan)[0], mux)
@@ -123,16 +126,16 @@ def _share(gates: Gates, budget: float, count: int) -> float:
         return _EXACT
     if budget == 0:
         raise InputError(
-            f"max_error=0 cannot be met: {count} of the rotations are no multiple of π/4, and have no exact word in "
-            "Clifford gates and T. Give a budget above 0."
+            "max_error=0 cannot be met: a rotation that is no multiple of π/4 has no exact word in Clifford gates and "
+            f"T, and this circuit has {count}. Give a budget above 0."
         )
     misses = np.sort([nearest_eighth(angle).error for angle in gates.angles[is_rotation(gates.kinds)].tolist()])
     shares = (budget * (1 - 1e-6) - 2e-14 - np.append(0, np.cumsum(misses[:-1]))) / np.arange(len(misses), 0, -1)
     share = float(shares.max())
     if share < FINEST:
         raise InputError(
-            f"max_error={budget:g} is finer than floating point can check: it leaves each of {count} rotations less "
-            f"than {FINEST:g}. Give at least {1.3 * count * FINEST:.1g}."
+            f"max_error={budget:g} is finer than floating point can check: it leaves less than {FINEST:g} for each "
+            f"rotation. Give at least {1.3 * count * FINEST:.2g}."
         )
     return share
 

@@ -120,8 +120,7 @@ def _controlled_rz(angle: float, target: int, controls: list[int]) -> Gates:
 @cache
 def _toffoli() -> Gates:
     """The textbook circuit of 6 CNOTs and 7 T gates, with controls 0 and 1 and target 2. Its phase is exact."""
-    text = "H2 12 t2 02 T2 12 t2 02 T1 T2 H2 01 T0 t1 01"
-    return _spelled(text)
+    return _spelled("H2 12 t2 02 T2 12 t2 02 T1 T2 H2 01 T0 t1 01")
 
 
 @cache
@@ -130,8 +129,10 @@ def _toffoli_up_to_phases() -> Gates:
 
 
 def _spelled(text: str) -> Gates:
+    """Each pair is a gate (t for T†) and its qubit, or a CNOT's control and target."""
     kinds = {"H": Kind.H, "T": Kind.T, "t": Kind.TDG}
-    return Gates.join(Gates.of(kinds[a], int(b)) if a in kinds else cnot(int(a), int(b)) for a, b in text.split())
+    pairs = ((pair[0], int(pair[1])) for pair in text.split())
+    return Gates.join(Gates.of(kinds[a], b) if a in kinds else cnot(int(a), b) for a, b in pairs)
 
 
 def _chain(controls: list[int], target: int, spare: list[int]) -> Gates:
@@ -167,22 +168,19 @@ def _with_borrowed(matrix: Array, target: int, controls: list[int], borrowed: in
             return _in_frame(frame, target, _not_with_borrowed(controls, target, borrowed)), 0.0
     else:
         turn = _in_frame(frame_of(axis), target, _controlled_rz(float(angle), target, controls))
-    correction, global_phase = _phase_by_increment(float(phase), controls, [borrowed, target])
+    options = [_controlled_phase(float(phase), controls), phase_by_increment(float(phase), controls, borrowed)]
+    correction, global_phase = min(options, key=lambda option: option[0].cnot_count)
     return Gates.join([turn, correction]), global_phase
 
 
-def _phase_by_increment(phase: float, qubits: list[int], spare: list[int]) -> Phased:
+def phase_by_increment(phase: float, qubits: list[int], borrowed: int) -> Phased:
     """e^(i·phase) when all the qubits are 1, at linear cost (after Gidney, "Constructing Large Increment Gates").
 
     Adding 1 to the register raises a phase gradient by the same step everywhere, but where all ones wrap round to 0.
     """
-    plain = _controlled_phase(phase, qubits)
-    if plain[0].cnot_count < 150 * len(qubits):
-        return plain
-    increment = _increment(qubits, spare[0])
+    increment = _increment(qubits, borrowed)
     gradient = rotate("z", qubits, -phase * 2.0 ** (np.arange(len(qubits)) - len(qubits)))
-    gates = Gates.join([gradient.inverse(), increment, gradient, increment.inverse()])
-    return (gates, phase / 2.0 ** len(qubits)) if gates.cnot_count < plain[0].cnot_count else plain
+    return Gates.join([gradient.inverse(), increment, gradient, increment.inverse()]), phase / 2.0 ** len(qubits)
 
 
 def _increment(register: list[int], borrowed: int) -> Gates:

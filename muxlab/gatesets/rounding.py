@@ -1,5 +1,6 @@
 """One z rotation as a word in Clifford gates and T."""
 
+from collections.abc import Iterator
 from functools import lru_cache
 from importlib.util import find_spec
 from threading import Lock
@@ -47,10 +48,12 @@ def round_rz(angle: float, error: float, method: str) -> Approximation:
         return measured(
             reduced((inverse_word(word) if rest < 0 else word) + PHASE_WORDS[2 * quarters % 8]), rotation("z", angle)
         )
+    options: Iterator[Approximation]
     if method == "ross-selinger":
+        # Its ε is twice the operator norm at the best phase. The smaller ones are there in case that changes.
         options = (ross_selinger(angle, error * factor) for factor in (2.0, 1.0, 0.5, 0.1))
     else:
-        options = solovay_kitaev.levels(rotation("z", angle))  # type: ignore[assignment]
+        options = solovay_kitaev.levels(rotation("z", angle))
     found = next((option for option in options if option.error <= error), None)
     if found is None:
         raise InputError(
@@ -60,7 +63,7 @@ def round_rz(angle: float, error: float, method: str) -> Approximation:
 
 
 def ross_selinger(angle: float, epsilon: float) -> Approximation:
-    """Qiskit's `gridsynth_rz` at its own ε. The error returned is measured, since that ε is not the operator norm."""
+    """Qiskit's `gridsynth_rz` at its own ε. The error returned is the operator norm, measured: at most ε/2."""
     gridsynth = require("qiskit.synthesis", "qiskit").gridsynth_rz
     with _GRIDSYNTH:
         circuit = gridsynth(float(angle), float(min(epsilon, 0.5)))

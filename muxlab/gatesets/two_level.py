@@ -43,7 +43,7 @@ class TwoLevelStep:
         return whole
 
     def circuit(self) -> Circuit:
-        """Multi-controlled NOTs carry the first level next to the second, a multi-controlled gate acts, and they return."""
+        """Multi-controlled NOTs bring the first level next to the second, the gate acts, and they take it back."""
         return Circuit(self.num_qubits, *step_gates(self))
 
 
@@ -67,7 +67,7 @@ def step_gates(step: TwoLevelStep) -> Phased:
 
 
 def eliminate(matrix: Array) -> list[TwoLevelStep]:
-    """Steps whose product, first step first, is the matrix. They clear U† column by column, until it is the identity."""
+    """Steps whose product, first step first, is the matrix. They turn U† into the identity, column by column."""
     size, qubits = len(matrix), bits_for(len(matrix))
     rest = dagger(matrix).copy()
     steps: list[TwoLevelStep] = []
@@ -77,9 +77,7 @@ def eliminate(matrix: Array) -> list[TwoLevelStep]:
         nonlocal cnots
         cnots += (2 * (levels[0] ^ levels[1]).bit_count() - 1) * min(size, 13 * qubits**2)
         if cnots > MAX_CNOTS:
-            raise InputError(
-                f"The two-level method would need over {MAX_CNOTS:,} CNOTs for this matrix. Use method 'auto'."
-            )
+            raise InputError(f"The two-level method would need over {MAX_CNOTS:,} CNOTs here. Use method 'auto'.")
         rest[list(levels)] = gate @ rest[list(levels)]
         steps.append(TwoLevelStep(qubits, levels, frozen(gate)))
 

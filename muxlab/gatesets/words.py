@@ -99,7 +99,7 @@ def cliffords() -> list[Word]:
 class Net:
     """Every gate of up to `depth` T gates, once each: a Clifford, then syllables TH or THS, then perhaps a T.
 
-    That is the normal form of Matsumoto and Amano (arXiv:0806.3834). The Clifford is not stored but tried at each query.
+    That is the normal form of Matsumoto and Amano (arXiv:0806.3834). Cliffords are not stored, but tried at each query.
     """
 
     def __init__(self, depth: int) -> None:

@@ -1,5 +1,7 @@
 """Cosine-sine and block-ZXZ factorings of a whole stack of unitaries at once, each checked by its residual."""
 
+from contextlib import suppress
+
 import numpy as np
 
 from muxlab.linalg.arrays import Array
@@ -23,6 +25,14 @@ def _off_diagonal(matrices: Array) -> Array:
     return largest_entry(matrices * (1 - np.eye(matrices.shape[-1])))
 
 
+def eigenvectors(hermitian: Array) -> Array:
+    """LAPACK's eigenvectors. If it gives up, a stand-in that fails the caller's residual check."""
+    try:
+        return np.linalg.eigh(hermitian)[1]
+    except np.linalg.LinAlgError:
+        return np.zeros_like(hermitian)
+
+
 def unitary_eigen(matrices: Array) -> tuple[Array, Array]:
     """(eigenphases, orthonormal eigenvectors) of each unitary, also where eigenvalues repeat.
 
@@ -30,7 +40,7 @@ def unitary_eigen(matrices: Array) -> tuple[Array, Array]:
     step of perturbation theory parts those again, and a Schur decomposition takes over where that is not enough.
     """
     turned = matrices * _GENERIC_TURN
-    vectors = np.linalg.eigh(turned + dagger(turned))[1]
+    vectors = eigenvectors(turned + dagger(turned))
     reduced = dagger(vectors) @ matrices @ vectors
     if len(mixed := np.flatnonzero(_off_diagonal(reduced) > _CLEAN)):
         values = np.diagonal(reduced[mixed], axis1=1, axis2=2)
@@ -42,9 +52,8 @@ def unitary_eigen(matrices: Array) -> tuple[Array, Array]:
         reduced[mixed] = dagger(vectors[mixed]) @ matrices[mixed] @ vectors[mixed]
     values = np.diagonal(reduced, axis1=1, axis2=2)
     phases = np.angle(values)
-    for index in np.flatnonzero(
-        ~(np.maximum(_off_diagonal(reduced), np.abs(np.abs(values) - 1).max(axis=1)) <= _ACCEPTED / 4)
-    ):
+    residuals = np.maximum(_off_diagonal(reduced), np.abs(np.abs(values) - 1).max(axis=1))
+    for index in np.flatnonzero(~(residuals <= _ACCEPTED / 4)):
         from scipy.linalg import schur
 
         triangle, vectors[index] = schur(matrices[index], output="complex")
@@ -79,11 +88,8 @@ def _polar_blocks(matrices: Array) -> tuple[Array, Array, Array]:
         from scipy.linalg import cossin
 
         (left, _), angles, (right0, right1) = cossin(matrices[index], half, half, separate=True)
-        mixer[index], first[index], second[index] = (
-            (left * np.exp(1j * angles)) @ dagger(left),
-            left @ right0,
-            -left @ right1,
-        )
+        mixer[index] = (left * np.exp(1j * angles)) @ dagger(left)
+        first[index], second[index] = left @ right0, -left @ right1
         _require(_polar_residual(top[index], mixer[index], first[index], second[index]))
     return mixer, first, second
 
@@ -121,5 +127,12 @@ def reunitarised(matrices: Array) -> Array:
 
 
 def polar_unitary(matrices: Array) -> Array:
-    left, _, right = np.linalg.svd(matrices)
-    return left @ right
+    """The nearest unitary to each matrix. SciPy's slower driver takes over if the factors do not multiply back."""
+    with suppress(np.linalg.LinAlgError):
+        left, singular, right = np.linalg.svd(matrices)
+        if np.abs((left * singular[..., None, :]) @ right - matrices).max() <= _ACCEPTED * max(singular.max(), 1):
+            return left @ right
+    from scipy.linalg import svd
+
+    factors = (svd(matrix, lapack_driver="gesvd") for matrix in matrices.reshape(-1, *matrices.shape[-2:]))
+    return np.array([left @ right for left, _, right in factors]).reshape(matrices.shape)

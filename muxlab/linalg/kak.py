@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from muxlab.linalg.arrays import Array, wrap
-from muxlab.linalg.cosine_sine import FactoringError, largest_entry
+from muxlab.linalg.cosine_sine import FactoringError, eigenvectors, largest_entry
 from muxlab.linalg.rotations import PAULI, dagger, determinants
 
 _PAIRS = np.array([np.kron(PAULI[axis], PAULI[axis]).real for axis in "xzy"])
@@ -44,9 +44,7 @@ def cartan(matrices: Array) -> Cartan:
     coordinates = wrap(phases @ _SIGNS.T / 4, np.pi / 2)
     order = np.argsort(-np.abs(coordinates), axis=1, kind="stable")
     coordinates = np.take_along_axis(coordinates, order, axis=1)
-    coordinates[:, 0] += np.where(coordinates[:, 0] < -np.pi / 8, np.pi / 2, 0.0) * (
-        coordinates[:, 0] < 1e-9 - np.pi / 4
-    )
+    coordinates[coordinates[:, 0] < 1e-9 - np.pi / 4, 0] += np.pi / 2
     vectors[:, :, 1:] = np.take_along_axis(vectors[:, :, 1:], order[:, None, :], axis=2)
     vectors[:, :, 0] *= np.sign(np.linalg.det(vectors))[:, None]
     before = _MAGIC @ vectors.swapaxes(1, 2) @ dagger(_MAGIC)
@@ -57,19 +55,30 @@ def _real_eigenvectors(symmetric: Array) -> tuple[Array, Array]:
     """The real and imaginary parts commute, so a mixture of them has the same eigenvectors, unless it is unlucky."""
     vectors, values = np.zeros(symmetric.shape), np.zeros(symmetric.shape[:2], dtype=complex)
     residuals, pending = np.full(len(symmetric), np.inf), np.arange(len(symmetric))
-    for attempt in range(1, 13):
-        trial = np.linalg.eigh((symmetric[pending] * cmath.exp(1.2360679j * attempt)).real)[1]
+    for attempt in range(0 if len(symmetric) == 1 else 1, 13):
+        mixture = (symmetric[pending] * cmath.exp(1.2360679j * max(attempt, 1))).real
+        if attempt == 0:
+            # Where eigenvalues repeat, as in a Clifford gate, rounding noise would pick a basis with odd angles.
+            mixture = mixture.round(12)
+        trial = eigenvectors(mixture) if attempt <= 8 else _schur_vectors(mixture)
         reduced = trial.swapaxes(1, 2) @ symmetric[pending] @ trial
         residual = largest_entry(reduced * (1 - np.eye(4)))
+        residual[largest_entry(trial.swapaxes(1, 2) @ trial - np.eye(4)) > 1e-13] = np.inf
         better = residual < residuals[pending]
         chosen = pending[better]
         vectors[chosen], residuals[chosen] = trial[better], residual[better]
         values[chosen] = np.diagonal(reduced[better], axis1=1, axis2=2)
-        if not len(pending := pending[residuals[pending] > 3e-15 * attempt]):
+        if not len(pending := pending[residuals[pending] > 3e-15 * max(attempt, 1)]):
             break
     if not residuals.max() <= 1e-11:
         raise FactoringError("A two-qubit gate could not be factored: this machine's LAPACK gives wrong eigenvectors.")
     return vectors, values
+
+
+def _schur_vectors(matrices: Array) -> Array:
+    from scipy.linalg import schur
+
+    return np.array([schur(matrix)[1] for matrix in matrices])
 
 
 def local_factors(matrices: Array) -> Array:
@@ -109,11 +118,16 @@ def _quick_turns(matrices: Array) -> list[float]:
 def _careful_turns(matrices: Array) -> list[float]:
     turns = [0.0]
     for matrix in matrices[:-1]:
-        coordinates, _, after = cartan((matrix * np.exp(1j * turns[-1] * _ZZ))[None])
-        sines, cosines = np.sin(2 * coordinates[0]), np.cos(2 * coordinates[0])
-        along = np.einsum("ij,pji->p", dagger(after[0]) * _ZZ @ after[0], _PAIRS).real / 4
-        slope = along @ (cosines * np.roll(sines, 1) * np.roll(sines, 2))
-        turns.append(0.0 if abs(sines[2]) < 1e-14 else _root(sines.prod(), -slope, 0.0))
+        gate, turn = matrix * np.exp(1j * turns[-1] * _ZZ), 0.0
+        # Where the second coordinate is tiny too, one solution leaves a remainder, which the next removes.
+        for _ in range(4):
+            coordinates, _, after = cartan((np.exp(-1j * turn * _ZZ)[:, None] * gate)[None])
+            sines, cosines = np.sin(2 * coordinates[0]), np.cos(2 * coordinates[0])
+            if abs(sines[2]) < 1e-14:
+                break
+            along = np.einsum("ij,pji->p", dagger(after[0]) * _ZZ @ after[0], _PAIRS).real / 4
+            turn += _root(sines.prod(), -along @ (cosines * np.roll(sines, 1) * np.roll(sines, 2)), 0.0)
+        turns.append(turn)
     return turns[1:]
 
 

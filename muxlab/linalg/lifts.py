@@ -7,7 +7,7 @@ import numpy as np
 
 from muxlab.linalg.arrays import Array, bits_for, wrap
 from muxlab.linalg.gray import popcount, set_bits, spread_bits
-from muxlab.linalg.walsh import walsh_angles
+from muxlab.linalg.walsh import walsh_angles, walsh_transform
 
 _TURN = 2 * np.pi
 
@@ -31,6 +31,8 @@ def lifts(angles: Array) -> list[Array]:
         return [angles]
     monomials = wrap(monomial_transform(wrap(angles)))
     guides = [around_widest_gap(angles), np.unwrap(angles), monomial_transform(monomials, 1), _parities(monomials)]
+    if guides[-1] is not None:
+        guides.append(_without_sign_terms(guides[-1]))
     found = [angles]
     for guide in guides:
         if guide is not None:
@@ -83,12 +85,48 @@ def _parities(monomials: Array) -> Array | None:
     return monomial_transform(lifted + wrap(left), 1)
 
 
+def _without_sign_terms(lift: Array) -> Array | None:
+    """The lift without its terms that are multiples of π/2, if the other terms can take them over.
+
+    Such a term only gives the sign (−1)^(m·b), and adding π/2 to terms whose XOR is m gives the same sign.
+    """
+    theta = walsh_angles(lift)
+    terms = 1 + np.flatnonzero(np.abs(theta[1:]) > _ZERO)
+    is_sign = np.abs(wrap(theta[terms], np.pi / 2)) <= _ZERO
+    if not is_sign.any() or len(terms) > _MAX_MONOMIALS:
+        return None
+    odd = terms[is_sign & (np.abs(wrap(theta[terms], np.pi)) > 1)]
+    hosts = _combination(int(np.bitwise_xor.reduce(odd)), terms[~is_sign].tolist())
+    if hosts is None:
+        return None
+    theta[terms[is_sign]] = 0.0
+    theta[hosts] = wrap(theta[hosts] + np.pi / 2, np.pi)
+    moved = walsh_transform(theta)
+    return moved + wrap(lift[0] - moved[0])
+
+
+def _combination(wanted: int, masks: list[int]) -> list[int] | None:
+    """Some of the masks whose XOR is `wanted`, by elimination over GF(2)."""
+    basis: dict[int, tuple[int, set[int]]] = {}
+
+    def reduced(mask: int, used: set[int]) -> tuple[int, set[int]]:
+        while (pivot := basis.get(mask.bit_length())) is not None:
+            mask, used = mask ^ pivot[0], used ^ pivot[1]
+        return mask, used
+
+    for mask in masks:
+        if (row := reduced(mask, {mask}))[0]:
+            basis[row[0].bit_length()] = row
+    rest, used = reduced(wanted, set())
+    return None if rest else sorted(used)
+
+
 def fill_unknown(values: Array, known: Array) -> Array:
     """Give each unknown entry the value of a known one that shares as many high bits as possible."""
     if known.all() or not known.any():
         return values
     pairs, has = values.reshape(-1, 2), known.reshape(-1, 2)
-    parents = fill_unknown(np.where(has[:, 0], pairs[:, 0], pairs[:, 1]), has.any(axis=1))
+    parents = fill_unknown(np.where(has[:, 0], pairs[:, 0], pairs[:, 1]), has[:, 0] | has[:, 1])
     return np.where(known, values, np.repeat(parents, 2))
 
 

@@ -29,6 +29,11 @@ def operator_error(actual: Array, target: Array) -> float:
     difference = actual - target
     if difference.ndim == 1:
         return float(np.linalg.norm(difference))
+    if difference.shape[-2:] == (2, 2):
+        # The larger eigenvalue of the Gram matrix. A call to LAPACK for each of many branches would cost far more.
+        left, right = np.moveaxis((np.abs(difference) ** 2).sum(axis=-2), -1, 0)
+        overlap = np.abs((difference[..., 0].conj() * difference[..., 1]).sum(axis=-1))
+        return float(np.sqrt(np.max((left + right) / 2 + np.hypot((left - right) / 2, overlap))))
     return float(np.max(np.linalg.svd(difference, compute_uv=False)))
 
 

@@ -29,8 +29,8 @@ def nearest_unitary(matrices: Array, what: str = "The matrix") -> Array:
     distance = float(distances.max())
     what += f" of branch {distances.argmax()}" if matrices.ndim > 2 else ""
     if not distance <= MAX_REPAIR:
-        scale = float(singular.mean())
-        scaled = scale > 0 and np.abs(singular / scale - 1).max() <= MAX_REPAIR
+        scale = float(singular.max() / 2 + singular.min() / 2)
+        scaled = 0 < scale < np.inf and np.abs(singular / scale - 1).max() <= MAX_REPAIR
         cure = f"It is a unitary times {scale:.6g}: divide by that." if scaled else "Check its entries."
         raise InputError(
             f"{what} is not unitary: its distance from the nearest unitary is {distance:.3g}, and muxlab repairs only "

@@ -11,7 +11,7 @@ from muxlab.multiplexors.euler import U2Synthesis, u2_result
 from muxlab.multiplexors.multiplexor import Multiplexor, as_multiplexor
 from muxlab.multiplexors.result import Result
 from muxlab.multiplexors.sparse import RotationSynthesis
-from muxlab.multiplexors.synthesis import cnots_of, frontier_counts, pareto
+from muxlab.multiplexors.synthesis import as_auto, cnots_of, frontier_counts, least_error, pareto
 from muxlab.multiplexors.threshold import threshold_within
 from muxlab.multiplexors.truncation import best_truncations, truncate_rotations, truncate_within
 from muxlab.multiplexors.u2 import U2Multiplexor
@@ -30,6 +30,7 @@ if TYPE_CHECKING:
 
 METHODS = ("auto", "deficit", "threshold")
 U2_METHODS = (*METHODS, "alpha-beta")
+_MAX_RIVALLED_CONTROLS = 8
 
 AnyMultiplexor = Multiplexor | U2Multiplexor
 
@@ -75,20 +76,34 @@ def approximate(
     >>> import numpy as np
     >>> mux = Multiplexor(np.sin(np.arange(64) / 20))
     >>> [approximate(mux, max_error=0.01, method=method).circuit.cnot_count for method in METHODS]
-    [14, 64, 22]
+    [26, 64, 32]
     """
-    budget = Budget(max_error=max_error, max_cnots=max_cnots)
-    return budget.confirmed(approximate_within(mux, budget, method, fit, Watch(progress, time_limit, cancel)))
+    budget, watch = Budget(max_error=max_error, max_cnots=max_cnots), Watch(progress, time_limit, cancel)
+    result = approximate_within(mux, budget, method, fit, watch)
+    watch.report(1.0)
+    return budget.confirmed(result)
 
 
 def approximate_within(mux: Any, budget: Budget, method: str, fit: str, watch: Watch) -> Result:
     mux = _checked(mux, method, fit)
+    if method == "auto" and isinstance(mux, Multiplexor):
+        return RotationSynthesis(mux).within(budget, watch)
     if method == "auto":
-        return (U2Synthesis(mux) if isinstance(mux, U2Multiplexor) else RotationSynthesis(mux)).within(budget, watch)
+        found = U2Synthesis(mux).within(budget, watch)
+        options = [found, *filter(budget.allows, _u2_rivals(mux))]
+        best = min(options, key=cnots_of) if budget.max_cnots is None else least_error(options)
+        return as_auto(best, found.stopped_early)
     baseline: Callable[..., Result] = threshold_within if method == "threshold" else partial(truncate_within, fit=fit)
     if isinstance(mux, Multiplexor):
         return baseline(mux, budget)
     return alpha_beta_within(mux, budget, fit) if method == "alpha-beta" else middle_within(mux, budget, baseline)
+
+
+def _u2_rivals(mux: Any) -> list[Result]:
+    """A diagonal factor can hide that the rest ignores a control. The search misses that, and α and β show it."""
+    if mux.num_controls > _MAX_RIVALLED_CONTROLS:
+        return []
+    return [result for fit in FITS for result in alpha_beta_truncations(mux, fit)]
 
 
 def frontier(
@@ -107,7 +122,9 @@ def frontier(
     """
     import pandas as pd
 
-    results = frontier_results(mux, method, fit, Watch(progress, time_limit, cancel))
+    watch = Watch(progress, time_limit, cancel)
+    results = frontier_results(mux, method, fit, watch)
+    watch.report(1.0)
     return pd.DataFrame({"cnots": [cnots_of(r) for r in results], "error": [r.error for r in results]})
 
 
@@ -127,7 +144,7 @@ def frontier_results(mux: Any, method: str, fit: str = "mean", watch: Watch = UN
 
 def _u2_curve(mux: U2Multiplexor, method: str, fit: str, watch: Watch) -> list[Result]:
     if method == "auto":
-        return U2Synthesis(mux).curve(watch)
+        return U2Synthesis(mux).curve(watch) + _u2_rivals(mux)
     exact = u2_result(mux, mux.circuit(), method)
     if method == "alpha-beta":
         return [exact, *alpha_beta_truncations(mux, fit)]

@@ -81,16 +81,10 @@ class DiagonalSynthesis(Synthesis):
             if abs(wrap(rest[both] - rest[1 << low] - rest[1 << high] + rest[0] - np.pi)) <= self.noise:
                 rest = wrap(rest - np.pi * (index & both == both))
                 layer += [Gates.of(Kind.H, high), cnot(low, high), Gates.of(Kind.H, high)]
-        after = (
-            DiagonalSynthesis(rest).exact(cnots_of(best) if budget.max_cnots is None else budget.max_cnots)
-            if layer
-            else None
-        )
-        if after is not None:
-            result = self._measured(
-                Circuit(qubits, Gates.join([*layer, gates_of(after.circuit)]), after.circuit.global_phase)
-            )
-            if budget.allows(result):
+        at_most = cnots_of(best) if budget.max_cnots is None else budget.max_cnots
+        if layer and (after := DiagonalSynthesis(rest).exact(at_most)) is not None:
+            gates = Gates.join([*layer, gates_of(after.circuit)])
+            if budget.allows(result := self._measured(Circuit(qubits, gates, after.circuit.global_phase))):
                 yield result
 
     def _measured(self, circuit: Circuit) -> Result:

@@ -19,9 +19,22 @@ from muxlab.search.searches import fewest_cnots, least_distance, start_within_cn
 _SKETCH_EFFORT = 0.05
 _RETRIES = 4
 
+#: A circuit can take fewer CNOTs than its plan, where they cancel between two walks. Plans this much longer are tried.
+_REFUND = 6
+
 
 def cnots_of(result: Result) -> int:
     return result.circuit.cnot_count
+
+
+def least_error(results: list[Result]) -> Result:
+    """Among circuits that are all exact up to rounding, the shortest."""
+    return min(results, key=lambda result: (max(result.error, 2 * NOISE), cnots_of(result)))
+
+
+def as_auto(result: Result, stopped: bool) -> Result:
+    """The winner's circuit, without what only its own method reports."""
+    return replace(result, method="auto", stopped_early=stopped, deficit=None, permutation=None, dropped_controls=None)
 
 
 class Synthesis(ABC):
@@ -63,8 +76,11 @@ class Synthesis(ABC):
 
     def exact(self, at_most: float = np.inf) -> Result | None:
         """The cheapest exact circuit, unless it clearly needs more than `at_most` CNOTs."""
-        counts = [np.count_nonzero(np.delete(theta, p.layout.origins)) for p, theta in self._exact_terms]
-        limit = min(at_most, 4 * min(counts), np.inf if self.generic_cnots is None else 1.1 * self.generic_cnots + 4)
+        counts = [int(np.count_nonzero(np.delete(theta, p.layout.origins))) for p, theta in self._exact_terms]
+        # Each term takes a CNOT, so ordering them is wasted where there are clearly too many.
+        limit = min(at_most + _REFUND, 4 * min(counts))
+        if self.generic_cnots is not None:
+            limit = min(limit, 1.1 * self.generic_cnots + 4)
         plans = [plan_for(*option) for option, count in zip(self._exact_terms, counts, strict=True) if count <= limit]
         results = [self.result(min(plans, key=lambda plan: plan.cnots))] if plans else []
         if self.generic_cnots is not None:
@@ -88,19 +104,19 @@ class Synthesis(ABC):
             best = self._within_limit(budget.max_error or budget.max_infidelity or 0.0, watch, effort)
         stopped = watch.stopped and not budget.is_exact
         options = [best, *self.rivals(best, budget)]
-        best = min(options, key=cnots_of if budget.max_cnots is None else self.figure)
+        best = min(options, key=cnots_of) if budget.max_cnots is None else least_error(options)
         watch.report(1.0)
-        return replace(
-            best, method="auto", stopped_early=stopped, deficit=None, permutation=None, dropped_controls=None
-        )
+        return as_auto(best, stopped)
 
     def _within_cnots(self, cnots: int, watch: Watch, effort: float) -> Result:
         exact = self.exact(cnots)
         if exact is not None and cnots_of(exact) <= cnots:
             return exact
         sketch = self.sketch(cnots, watch.part(0, 0.05))
-        plan = least_distance(sketch, cnots, watch.part(0.05, 0.98), effort)
-        return min(self.result(plan), self.result(sketch), key=self.figure)
+        plans = [least_distance(sketch, cnots, watch.part(0.05, 0.98), effort), sketch]
+        if not sketch.problem.layout.is_open.any() and not watch.stopped:
+            plans += [self.sketch(cnots // 2 * 2 + extra, watch.silent()) for extra in range(2, _REFUND + 1, 2)]
+        return min((result for result in map(self.result, plans) if cnots_of(result) <= cnots), key=self.figure)
 
     def _within_limit(self, limit: float, watch: Watch, effort: float) -> Result:
         found = []
@@ -109,7 +125,7 @@ class Synthesis(ABC):
         for attempt in range(_RETRIES if radius > self.noise else 0):
             starts = (start_within_radius(problem, radius, effort) for problem in self.problems(radius))
             start = min(starts, key=lambda plan: plan.cnots)
-            part = watch.part(0, 0.9) if attempt == 0 else watch.part(0.9, 0.9)
+            part = watch.part(0, 0.9) if attempt == 0 else watch.silent()
             result = self.result(fewest_cnots(start, radius, part, effort / (1 + 3 * attempt)))
             if self.figure(result) <= limit:
                 found.append(self._shortened(result, limit, start.problem, watch) if effort >= 1 else result)
@@ -125,7 +141,7 @@ class Synthesis(ABC):
         """The search aims inside the limit, so a circuit just at the limit is found only from the other side."""
         step = 1 if problem.layout.is_open.any() else 2
         while step <= cnots_of(result) <= 64 and not watch.stopped:
-            shorter = self.result(self.sketch(cnots_of(result) - step, watch.part(0.9, 0.9)))
+            shorter = self.result(self.sketch(cnots_of(result) - step, watch.silent()))
             if self.figure(shorter) > limit:
                 break
             result = shorter
@@ -146,7 +162,11 @@ class Synthesis(ABC):
         for done, cnots in enumerate(counts):
             if done and watch.stopped:
                 break
-            results.append(self.result(self.sketch(cnots, watch.part(done / len(counts), (done + 1) / len(counts)))))
+            result = self.result(self.sketch(cnots, watch.part(done / len(counts), (done + 1) / len(counts))))
+            # Keep only what a budget of the circuit's own count will find again.
+            while cnots_of(result) < cnots - _REFUND:
+                result = self.result(self.sketch(cnots := cnots_of(result) + _REFUND, watch.silent()))
+            results.append(result)
         watch.report(1.0)
         return results
 
@@ -154,7 +174,7 @@ class Synthesis(ABC):
 def frontier_counts(exact: int, step: int = 2) -> list[int]:
     """Every count while they are few, then about 24 more in geometric steps."""
     dense = range(0, min(exact, 8 * step + 1), step)
-    sparse = np.geomspace(8 * step, exact, 25)[1:-1] if exact > 8 * step else []
+    sparse = np.geomspace(8 * step, exact, 25)[1:-1].tolist() if exact > 8 * step else []
     return sorted({*dense, *(int(count) // step * step for count in sparse)})
 
 

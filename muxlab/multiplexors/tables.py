@@ -17,6 +17,7 @@ from muxlab.multiplexors.permutations import (
     permutation_dropping,
     permutation_number,
 )
+from muxlab.multiplexors.u2 import U2Multiplexor
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -37,6 +38,8 @@ def error_table(mux: Multiplexor, *, fit: str = "mean", by: str = "auto") -> "pd
     """
     import pandas as pd
 
+    if isinstance(mux, U2Multiplexor):
+        raise InputError("The error table is for a rotation multiplexor. For the middle factor's, give mux.phi.")
     mux = as_multiplexor(mux)
     permutations, _ = _table_rows(mux.num_controls, by)
     errors = errors_by_subset(mux.phi, check_choice("fit", fit, FITS))
@@ -65,7 +68,7 @@ def dropped_masks(permutations: list[Permutation]) -> Array:
 def my_moo_files(mux: Multiplexor, fit: str = "mean", by: str = "auto") -> dict[str, str]:
     """The texts of out_phis.txt and out_error.txt.
 
-    By class, out_phis.txt would still run to gigabytes, so it holds only the permutations that are best at some deficit.
+    By class, out_phis.txt would still run to gigabytes, so it holds only the best permutation of each deficit.
     """
     controls = mux.num_controls
     permutations, complete = _table_rows(controls, by)

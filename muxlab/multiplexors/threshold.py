@@ -37,8 +37,8 @@ class _Prefixes:
     def measure(self, count: int) -> None:
         phi = self._mux.phi
         differences = self.walk(count).phi(len(phi)) - phi
-        worst = np.argmax(np.abs(np.sin(differences / 2)))
-        sums = np.cumsum(self._mux.theta[self._ranked] * signs(worst[None], self._ranked)[0])
+        worst = int(np.argmax(np.abs(np.sin(differences / 2))))
+        sums = np.cumsum(self._mux.theta[self._ranked] * signs(np.array([worst]), self._ranked)[0])
         bounds = 2 * np.abs(np.sin((np.append(0, sums) - phi[worst]) / 2)) - 1e-14
         self.bounds = np.where(self.measured, self.bounds, np.maximum(self.bounds, bounds))
         self.bounds[count], self.measured[count] = phase_error(differences), True

@@ -11,14 +11,12 @@ from muxlab.linalg.arrays import Array, bits_for
 from muxlab.linalg.walsh import walsh_angles, walsh_transform
 from muxlab.search.routes import Cube, Layout
 
-#: How the Walsh terms of a list of angles become gates: one closed walk, one open walk on a qubit that starts in |0⟩,
-#: or a diagonal, where each qubit walks through the terms whose highest bit it is.
-SHAPES = ("closed", "open", "diagonal")
-
 _NEWTON_STEPS = 4
 
 
 def cubes_of(origin: int, bits: int, shape: str) -> list[Cube]:
+    """How Walsh terms become gates: one "closed" walk, one "open" walk on a qubit that starts in |0⟩, or a "diagonal",
+    where each qubit walks through the terms whose highest bit it is."""
     if shape != "diagonal":
         return [Cube(origin, bits, shape == "closed")]
     return [Cube(origin, 0), *(Cube(origin + (1 << bit), bit) for bit in range(bits))]

@@ -103,7 +103,7 @@ def start_within_radius(problem: Problem, radius: float, effort: float = 1.0) ->
 def _tours_within(layout: Layout, prizes: Array, cnots: int) -> list[Array]:
     """Tours through about as many of the best terms as this many CNOTs can reach."""
     ranked = ranked_terms(layout, prizes)[len(layout.cubes) :]
-    count = min(cnots, np.count_nonzero(prizes[ranked]))
+    count = min(cnots, int(np.count_nonzero(prizes[ranked])))
     while True:
         wanted = np.zeros(layout.size, dtype=bool)
         wanted[ranked[:count]] = True
@@ -141,7 +141,7 @@ def least_distance(start: Plan, cnots: int, watch: Watch, effort: float = 1.0) -
 def fewest_terms(problem: Problem, radius: float, watch: Watch) -> Plan:
     """The same search where rotations cost and CNOTs are free: keep whichever terms hold the largest prizes."""
     best = largest_terms(problem, radius)
-    fewest = np.count_nonzero(best)
+    fewest = int(np.count_nonzero(best))
     search, ambition = _Search(problem, np.flatnonzero(best), watch, 1.0), _FIRST_AMBITION
     for _ in search.rounds():
         theta, distance = search.fit.run(search.route, radius, _STEPS_PER_ROUND)
