@@ -1,0 +1,118 @@
+"""The unitary compiler beside Qiskit, with the cases where it loses."""
+
+from functools import cache, partial
+
+import numpy as np
+
+import muxlab
+from benchmarks.report import in_fresh_process, table, timed
+from benchmarks.states import drawn, qiskit_cnots
+from muxlab.compiler.dense import lower_bound
+from muxlab.examples import MATRICES, spin_chain
+from muxlab.linalg.arrays import Array
+from muxlab.linalg.unitaries import evolution
+
+
+def _cnots(matrix: Array, **options: object) -> int:
+    return muxlab.compile_unitary(matrix, **options).circuit.cnot_count
+
+
+def _qiskit(matrix: Array) -> int:
+    from qiskit.circuit.library import UnitaryGate
+
+    return qiskit_cnots(UnitaryGate(matrix))
+
+
+@cache
+def _high_effort(qubits: int) -> tuple[int, float]:
+    return timed(lambda: _cnots(drawn(MATRICES["random"], qubits), effort="high"))
+
+
+def unitary_random() -> str:
+    rows = []
+    for qubits in range(2, 9):
+        matrix = drawn(MATRICES["random"], qubits)
+        fast = muxlab.compile_unitary(matrix)
+        classic = [_cnots(matrix, method=method) if qubits <= 6 else "–" for method in ("two-level", "qubiter")]
+        high = _high_effort(qubits)[0] if qubits <= 6 else "–"
+        rows.append((qubits, *classic, _qiskit(matrix), fast.circuit.cnot_count, high, lower_bound(qubits), fast.error))
+    return table(["qubits", "two-level", "Qubiter", "Qiskit", "fast", "high", "lower bound", "error, fast"], rows)
+
+
+def unitary_structured() -> str:
+    cases = [(name, 6) for name in ("fourier", "product", "hadamards", "gray code", "increment", "toffoli")]
+    rows = []
+    for name, qubits in [*cases, ("toffoli", 3)]:
+        matrix = drawn(MATRICES[name], qubits)
+        rows.append((name, qubits, _qiskit(matrix), _cnots(matrix), _cnots(matrix, effort="high")))
+    return table(["matrix", "qubits", "Qiskit", "fast", "high"], rows)
+
+
+def unitary_speed() -> str:
+    from qiskit.synthesis import qs_decomposition
+
+    rows = []
+    for qubits in (2, 3, 4, 6, 8):
+        matrix = drawn(MATRICES["random"], qubits)
+        ours, theirs = (timed(partial(call, matrix), 4)[1] for call in (muxlab.compile_unitary, qs_decomposition))
+        rows.append((qubits, ours, theirs, ours / theirs, _high_effort(qubits)[1] if 3 <= qubits <= 6 else "–", "–"))
+    seconds, megabytes = in_fresh_process(
+        "from benchmarks.unitaries import *\n"
+        "matrix = drawn(MATRICES['random'], 10)\n"
+        "print(timed(lambda: muxlab.compile_unitary(matrix))[1])"
+    )
+    rows.append((10, float(seconds), "–", "–", "–", megabytes))
+    return table(["qubits", "fast, s", "Qiskit, s", "fast ÷ Qiskit", "high, s", "peak memory, MB"], rows)
+
+
+def unitary_budgets() -> str:
+    names = ("random", "fourier", "heisenberg chain", "ising chain")
+    matrices = {name: drawn(MATRICES[name], 6) for name in names}
+    matrices["heisenberg chain, t = 2"] = evolution(spin_chain(6), 2.0)
+    budgets = ({}, {"max_error": 1e-3}, {"max_error": 0.1}, {"max_infidelity": 0.01})
+    rows = [(name, *(_cnots(matrix, **budget) for budget in budgets)) for name, matrix in matrices.items()]
+    return table(["matrix", "exact", "error 0.001", "error 0.1", "infidelity 0.01"], rows)
+
+
+def _trotter_cnots(time: float, error: float) -> int:
+    """Second-order steps over the odd and even bonds of a 6-qubit Heisenberg chain, at 3 CNOTs a bond."""
+    bond = spin_chain(2)
+    odd = np.kron(np.kron(np.eye(2), np.kron(bond, np.eye(4)) + np.kron(np.eye(4), bond)), np.eye(2))
+    even, target = spin_chain(6) - odd, evolution(spin_chain(6), time)
+    steps = 0
+    while steps := steps + 1:
+        half = evolution(odd, time / steps / 2)
+        if (
+            np.linalg.norm(np.linalg.matrix_power(half @ evolution(even, time / steps) @ half, steps) - target, 2)
+            < error
+        ):
+            break
+    return 3 * (5 * steps + 2)
+
+
+def unitary_losses() -> str:
+    from qiskit.circuit.library import MCXGate
+    from qiskit.quantum_info import Operator, random_clifford
+    from qiskit.synthesis import synth_clifford_full
+
+    rows = []
+    for qubits in (3, 5):
+        clifford = random_clifford(qubits, seed=1)
+        theirs = qiskit_cnots(synth_clifford_full(clifford))
+        rows.append(
+            (f"random Clifford, {qubits} qubits", _cnots(clifford.to_matrix()), theirs, "Qiskit, from the tableau")
+        )
+    gate = MCXGate(8)
+    rows.append(("NOT with 8 controls", _cnots(Operator(gate).data), qiskit_cnots(gate), "Qiskit, from the named gate"))
+    ours = _cnots(evolution(spin_chain(6), 1.0), max_error=0.1)
+    rows.append(("Heisenberg chain, t = 1, error 0.1", ours, _trotter_cnots(1.0, 0.1), "Trotter steps, from the terms"))
+    return table(["input", "muxlab, from the matrix", "other method", "which"], rows)
+
+
+TABLES = {
+    "unitary-random": unitary_random,
+    "unitary-structured": unitary_structured,
+    "unitary-budgets": unitary_budgets,
+    "unitary-losses": unitary_losses,
+    "unitary-speed": unitary_speed,
+}
