@@ -31,6 +31,7 @@ class Visitor:
         page = (await AsyncHTTPClient().fetch(url)).body.decode()
         token = re.findall(r'"token":\s*"([^"]+)"', page)[0]
         self._socket = await websocket_connect(url.replace("http", "ws") + "ws", subprotocols=["bokeh", token])
+        await self._receive("ACK")
         await self._send("PULL-DOC-REQ", {})
         document = json.loads(await self._receive('"roots"'))
         titled = (model for model in _objects(document) if model.get("attributes", {}).get("title") == "Bit deficit δ")

@@ -56,7 +56,10 @@ def widget(kind: Any, label: str, hover: str = "", **options: Any) -> Any:
     name = json.dumps(options.pop("spoken", label), ensure_ascii=False)
     styles = {"--mx-name": name, **options.pop("styles", {})}
     size = {} if "width" in options else {"sizing_mode": "stretch_width"}
-    return kind(label=label, margin=0, stylesheets=sheets, styles=styles, **size, **options)
+    made = kind(label=label, margin=0, stylesheets=sheets, styles=styles, **size, **options)
+    # Panel waits 50 ms for further changes before it reacts, which is longer than the reaction takes.
+    made._debounce = 1
+    return made
 
 
 def typed_number(text: str, name: str) -> float:
