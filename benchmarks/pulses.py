@@ -41,7 +41,7 @@ def _qtrl(target: np.ndarray, system: ControlSystem, duration: float, seed: int)
 
 
 def _ours(method: str, target: np.ndarray, system: ControlSystem, duration: float, seed: int) -> float:
-    options = {"slices": _SLICES, "max_infidelity": _GOAL, "seed": seed, "starts": 1, "method": method}
+    options = {"slices": _SLICES, "max_infidelity": _GOAL, "seed": seed, "executor": "serial", "method": method}
     return optimize_pulse(target, system, duration, **options).infidelity
 
 
@@ -68,7 +68,7 @@ def scaling() -> str:
         duration, slices = 1.5 * qubits, _SLICES
         search = partial(optimize_pulse, named_target("fourier", qubits), ising_chain(qubits), duration, starts=1)
         search(max_steps=0)
-        pulse, seconds = timed(partial(search, slices=slices, time_limit=30), 3 if qubits < 5 else 1)
+        pulse, seconds = timed(partial(search, slices=slices, time_limit=15), 3 if qubits < 5 else 1)
         steps = len(pulse.history) - 1
         step = seconds / steps
         rows.append([qubits, duration, 1000 * step, step / before if before else "", steps, seconds, pulse.infidelity])
