@@ -104,8 +104,8 @@ def unitary_losses() -> str:
         )
     gate = MCXGate(8)
     rows.append(("NOT with 8 controls", _cnots(Operator(gate).data), qiskit_cnots(gate), "Qiskit, from the named gate"))
-    ours = _cnots(evolution(spin_chain(6), 1.0), max_error=0.1)
-    rows.append(("Heisenberg chain, t = 1, error 0.1", ours, _trotter_cnots(1.0, 0.1), "Trotter steps, from the terms"))
+    ours = _cnots(evolution(spin_chain(6), 2.0), max_error=0.1)
+    rows.append(("Heisenberg chain, t = 2, error 0.1", ours, _trotter_cnots(2.0, 0.1), "Trotter steps, from the terms"))
     return table(["input", "muxlab, from the matrix", "other method", "which"], rows)
 
 

@@ -113,7 +113,10 @@ class Circuit:
         return adapters.cirq_circuit(self._gates, self._num_qubits, self._phase)
 
     def to_pennylane(self) -> Any:
-        """A `QuantumScript` whose matrix on wires 0 to n − 1 is `unitary()`. Qubit j becomes wire n − 1 − j."""
+        """A `QuantumScript` whose matrix on wires 0 to n − 1 is `unitary()`. Qubit j becomes wire n − 1 − j.
+
+        It queues nothing: inside a QNode, `qml.apply` each of its operations.
+        """
         return adapters.pennylane_script(self._gates, self._num_qubits, self._phase)
 
     def to_svg(self, *, start: int = 0, stop: int | None = None) -> str:

@@ -5,15 +5,16 @@ the best one given all the others (Evenbly and Vidal, arXiv:0707.1454).
 """
 
 from collections.abc import Iterator
-from itertools import combinations, groupby
+from functools import reduce
+from itertools import combinations, groupby, product
 
 import numpy as np
 
-from muxlab.linalg.arrays import Array, bits_for
+from muxlab.linalg.arrays import Array, bits_for, wrap
 from muxlab.linalg.cosine_sine import polar_unitary, unitary_eigen
 from muxlab.linalg.lifts import around_widest_gap
 from muxlab.linalg.qubits import apply_on, embedded, partial_trace, rms_norm
-from muxlab.linalg.rotations import dagger
+from muxlab.linalg.rotations import IDENTITY, dagger
 from muxlab.linalg.unitaries import evolution
 from muxlab.progress import Watch
 
@@ -22,25 +23,73 @@ Layered = list[tuple[Support, Array]]
 
 #: The share of the logarithm's square that one- and two-qubit terms must hold.
 _LOCAL_SHARE = 0.9
+_CERTAIN_SHARE = 0.9999
+
+#: Standard deviations of the energies to try, for a matrix of up to this size whose eigenphases wrap.
+_SPREADS = (1.4, 1.8, 2.2, 2.7, 3.3, 4.0)
+_MAX_LIFTED = 256
+_RELIFTS = 5
 _WEAK_COUPLING = 1e-3
 _STEPS = (1, 2, 3, 4, 6, 9, 14, 20)
 _WORK = 150_000_000
 
 
+def _local_part(energies: Array, vectors: Array) -> tuple[float, list[Array], dict[Support, Array]]:
+    """(their share of its square, fields, couplings) for the one- and two-qubit terms of a Hamiltonian."""
+    size, qubits = len(energies), range(bits_for(len(energies)))
+    hamiltonian = (vectors * (energies - energies.mean())) @ dagger(vectors)
+    fields = [partial_trace(hamiltonian, [qubit]) * 2 / size for qubit in qubits]
+    couplings: dict[Support, Array] = {
+        (a, b): partial_trace(hamiltonian, [a, b]) * 4 / size
+        - np.kron(IDENTITY, fields[a])
+        - np.kron(fields[b], IDENTITY)
+        for a, b in combinations(qubits, 2)
+    }
+    square = sum(rms_norm(term) ** 2 for term in [*fields, *couplings.values()])
+    return square / max(float(np.var(energies)), 1e-300), fields, couplings
+
+
+def _lifted_energies(phases: Array, vectors: Array) -> Array:
+    """−phases, plus the turns that make the Hamiltonian most local.
+
+    Where the spectrum wraps round the circle, what is left of its local part still points the right way. So stretch
+    that, move each energy to the turn nearest to it, and repeat.
+    """
+
+    def expected(energies: Array) -> Array:
+        _, fields, couplings = _local_part(energies, vectors)
+        terms = [*(((qubit,), field) for qubit, field in enumerate(fields)), *couplings.items()]
+        applied = reduce(np.add, (apply_on(term, support, vectors) for support, term in terms))
+        return np.einsum("ij,ij->j", vectors.conj(), applied).real
+
+    best = -around_widest_gap(phases)
+    share = _local_part(best, vectors)[0]
+    if share > _CERTAIN_SHARE or len(phases) > _MAX_LIFTED:
+        return best
+    # The centre of the spectrum is unknown, so look from four sides of the circle.
+    directions = [sign * expected(wave(phases)) for wave in (np.sin, np.cos) for sign in (1, -1)]
+    for spread, direction in product(_SPREADS, directions):
+        guess = direction * spread / max(float(np.std(direction)), 1e-300)
+        energies = best
+        for _ in range(_RELIFTS):
+            guess = guess + np.angle(np.exp(-1j * (phases + guess)).sum())
+            previous, energies = energies, guess + wrap(-phases - guess)
+            if np.ptp(energies - previous) < 1:
+                break
+            guess = expected(energies)
+        if (found := _local_part(energies, vectors)[0]) > share:
+            best, share = energies, found
+        if share > _CERTAIN_SHARE:
+            break
+    return best
+
+
 def local_terms(matrix: Array) -> dict[Support, Array] | None:
     """Terms on pairs, and on lone qubits, with U ≈ exp(−i·Σ terms). None if they do not explain the matrix."""
-    qubits = bits_for(len(matrix))
     phases, vectors = (part[0] for part in unitary_eigen(matrix[None]))
-    energies = -around_widest_gap(phases)
-    hamiltonian = (vectors * (energies - energies.mean())) @ dagger(vectors)
-    fields = [partial_trace(hamiltonian, [qubit]) * 2 / len(matrix) for qubit in range(qubits)]
-    couplings: dict[Support, Array] = {
-        (a, b): partial_trace(hamiltonian, [a, b]) * 4 / len(matrix)
-        - embedded(fields[a], [0], 2)
-        - embedded(fields[b], [1], 2)
-        for a, b in combinations(range(qubits), 2)
-    }
-    if sum(rms_norm(term) ** 2 for term in [*fields, *couplings.values()]) <= _LOCAL_SHARE * np.var(energies):
+    energies = _lifted_energies(phases, vectors)
+    share, fields, couplings = _local_part(energies, vectors)
+    if share <= _LOCAL_SHARE:
         return None
     strongest = max(map(rms_norm, couplings.values()))
     terms = {pair: term for pair, term in couplings.items() if rms_norm(term) > _WEAK_COUPLING * strongest}

@@ -45,7 +45,9 @@ def prepare_state(
     2
     """
     budget = Budget(max_infidelity=max_infidelity, max_cnots=max_cnots)
-    return budget.confirmed(StateSynthesis(unit_vector(amplitudes)).within(budget, Watch(progress, time_limit, cancel)))
+    is_qutip = type(amplitudes).__module__.startswith("qutip.")
+    synthesis = StateSynthesis(unit_vector(amplitudes.full() if is_qutip else amplitudes))
+    return budget.confirmed(synthesis.within(budget, Watch(progress, time_limit, cancel)))
 
 
 def prepared_by(circuit: Circuit) -> Array:

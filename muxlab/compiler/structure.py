@@ -8,9 +8,12 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from muxlab.circuits.circuit import gates_of
 from muxlab.circuits.gates import Gates, Kind, cnot
 from muxlab.compiler import pieces, probes
-from muxlab.compiler.pieces import Dense, Piece, total_cnots
+from muxlab.compiler.blocks import Block, single
+from muxlab.compiler.clifford import clifford_circuit
+from muxlab.compiler.pieces import Dense, Fixed, Piece, total_cnots
 from muxlab.linalg.arrays import Array
 from muxlab.linalg.cosine_sine import polar_unitary, unitary_eigen
 from muxlab.linalg.gray import set_bits
@@ -38,7 +41,7 @@ class Structure:
         best: list[Piece] = [Dense(matrix, qubits, self._noise)]
         if len(qubits) <= 2:
             return best
-        options = [*self._permutation(matrix, qubits)]
+        options = [*self._permutation(matrix, qubits), *self._clifford(matrix, qubits)]
         for rule in (self._tensor_product, self._few_targets, self._peeled, self._demultiplexed):
             found = [*rule(matrix, qubits)]
             options += found
@@ -73,6 +76,11 @@ class Structure:
             phases = phases + np.pi * (flips[states] & (states >> bit & 1 == 0))
             states = states ^ flips[states] << bit
         yield [pieces.diagonal(phases, qubits, self._tolerance), *steps]
+
+    def _clifford(self, matrix: Array, qubits: Sequence[int]) -> Iterator[list[Piece]]:
+        if (circuit := clifford_circuit(matrix)) is not None and self._close(circuit.unitary(), matrix):
+            block = Block("Clifford", tuple(range(len(qubits))))
+            yield [Fixed(single(gates_of(circuit), circuit.global_phase, block), qubits)]
 
     def _tensor_product(self, matrix: Array, qubits: Sequence[int]) -> Iterator[list[Piece]]:
         linked = probes.influence(matrix) > 4 * self._tolerance

@@ -27,12 +27,6 @@ def reordered(matrix: Array, outputs: Sequence[int], inputs: Sequence[int] | Non
     return matrix[np.ix_(spread_bits(index, outputs), spread_bits(index, outputs if inputs is None else inputs))]
 
 
-def with_qubits_reversed(array: Array) -> Array:
-    """A state or a matrix in the other toolkits' order, where qubit 0 is the most significant."""
-    order = range(bits_for(len(array)))[::-1]
-    return array[spread_bits(np.arange(len(array)), order)] if array.ndim == 1 else reordered(array, order)
-
-
 def partial_trace(matrix: Array, kept: Sequence[int]) -> Array:
     """The trace over all other qubits. Bit j of the result is `kept[j]`."""
     others = [qubit for qubit in range(bits_for(len(matrix))) if qubit not in kept]

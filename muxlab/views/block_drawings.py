@@ -7,7 +7,7 @@ from muxlab.circuits import drawing
 from muxlab.compiler.blocks import Block
 from muxlab.linalg.gray import set_bits
 
-_SYMBOLS = {"y": "Ry", "z": "Rz", "u2": "U", "diagonal": "Δ", "2-level": "2L", "CNOTs": "⊕"}
+_SYMBOLS = {"y": "Ry", "z": "Rz", "u2": "U", "diagonal": "Δ", "2-level": "2L", "CNOTs": "⊕", "Clifford": "Cl"}
 _NAMES = {
     "y": "y multiplexor",
     "z": "z multiplexor",
@@ -15,6 +15,7 @@ _NAMES = {
     "diagonal": "Diagonal",
     "U": "General gate",
     "H": "Hadamard",
+    "Clifford": "Clifford gates",
     "swap": "Swap",
     "2-level": "Two-level matrix",
     "CNOTs": "Linear map of CNOTs",

@@ -8,7 +8,7 @@ from muxlab.circuits import drawing
 from muxlab.linalg.arrays import Array
 from muxlab.linalg.gray import Permutation, bit_reversal, identity_permutation, popcount, set_bits
 from muxlab.linalg.subsets import errors_by_subset, is_least
-from muxlab.linalg.walsh import basis_order, constancy, constancy_multiplicities, signs
+from muxlab.linalg.walsh import basis_matrix, basis_order, constancy, constancy_multiplicities
 from muxlab.models.base import Outcome, State
 from muxlab.models.multiplexor import angle_scale, columns_of, subset_errors
 from muxlab.multiplexors.permutations import all_permutations, dropped_mask, format_permutation, permutation_dropping
@@ -160,7 +160,7 @@ def basis_html(state: State, outcome: Outcome | None) -> str:
     runs = constancy(terms, state.size).tolist()
     height, width, left = 224 / size, 256 / size, 100
     parts = []
-    for place, row in enumerate(signs(order, np.arange(size))):
+    for place, row in enumerate(basis_matrix(bits).T):
         top = place * height
         stripes = "".join(
             f'<rect x="{left + b * width:g}" y="{top:g}" width="{width + 0.3:g}" height="{height - 1:g}" '
