@@ -14,7 +14,6 @@ from muxlab.circuits.circuit import Circuit
 from muxlab.circuits.formats import FORMATS, Format
 from muxlab.errors import InputError, check_choice, check_integer, quote
 from muxlab.files import write_atomically
-from muxlab.linalg.arrays import Array
 from muxlab.models import snapshots
 from muxlab.multiplexors.budget import Budget
 from muxlab.multiplexors.result import Result
@@ -29,7 +28,6 @@ _MAX_UNDO = 100
 _MAX_UNDO_BYTES = 100_000_000
 # Changes of one slider that come this fast are one drag, and so one step of undo.
 _DRAG_SECONDS = 0.7
-_MAX_INLINE_NUMBERS = 4096
 
 
 @dataclass(frozen=True)
@@ -266,18 +264,3 @@ def settle_budget(state: State, changed: set[str], allowed: tuple[str, ...]) -> 
 
 def budget_in(state: State) -> dict[str, Any]:
     return {name: value for name in BUDGETS if (value := getattr(state, name, None)) is not None}
-
-
-def program(values: Array | None, name: str, *lines: str) -> str:
-    """Python that defines the input and then runs `lines`."""
-    head = ["import numpy as np", "", "import muxlab", ""]
-    if values is not None and values.size > _MAX_INLINE_NUMBERS:
-        head.append(f'{name} = np.load("input.npy")  # the download "Input"')
-    elif values is not None:
-        head.append(f"{name} = np.array({values.tolist()!r})")
-    return "\n".join([*head, *lines, "print(result)"]) + "\n"
-
-
-def call(function: str, *arguments: str, **options: Any) -> str:
-    given = (f"{name}={value!r}" for name, value in options.items() if value is not None)
-    return f"muxlab.{function}({', '.join([*arguments, *given])})"

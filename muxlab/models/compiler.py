@@ -12,9 +12,10 @@ from muxlab.compiler.qubiter import central_matrices
 from muxlab.compiler.unitaries import EFFORTS, METHODS, compile_unitary
 from muxlab.errors import InputError, check_integer
 from muxlab.linalg.arrays import Array
-from muxlab.models.base import BUDGETS, LabModel, Outcome, State, budget_in, call, portable, program, settle_budget
+from muxlab.models.base import BUDGETS, LabModel, Outcome, State, budget_in, portable, settle_budget
 from muxlab.models.inputs import matrices, settle_input
 from muxlab.models.jobs import options_of
+from muxlab.models.programs import call, program
 from muxlab.multiplexors.result import blocks_of
 from muxlab.progress import Cancelled, Watch
 

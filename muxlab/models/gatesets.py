@@ -17,9 +17,10 @@ from muxlab.gatesets.rounding import METHODS, chosen_method, round_rz
 from muxlab.linalg.arrays import Array, finite_array
 from muxlab.linalg.norms import infidelity, operator_error
 from muxlab.linalg.rotations import HADAMARD, IDENTITY, PAULI, direct_sum, euler_angles, rotation
-from muxlab.models.base import LabModel, Outcome, State, call, portable, program
+from muxlab.models.base import LabModel, Outcome, State, portable
 from muxlab.models.inputs import matrices, settle_input
 from muxlab.models.jobs import options_of
+from muxlab.models.programs import call, program
 from muxlab.multiplexors.multiplexor import Multiplexor
 from muxlab.multiplexors.result import Result
 from muxlab.progress import Watch

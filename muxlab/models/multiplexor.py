@@ -14,14 +14,17 @@ from muxlab.errors import InputError, check_choice, check_integer
 from muxlab.linalg.arrays import Array
 from muxlab.linalg.gray import popcount
 from muxlab.linalg.subsets import FITS, errors_by_subset
-from muxlab.models.base import BUDGETS, LabModel, Outcome, State, budget_in, call, portable, program, settle_budget
+from muxlab.models.base import BUDGETS, LabModel, Outcome, State, budget_in, portable, settle_budget
+from muxlab.models.conventions import from_convention
 from muxlab.models.inputs import MULTIPLEXOR_KINDS, settle_input
+from muxlab.models.programs import call, program
+from muxlab.models.readouts import columns_of
 from muxlab.multiplexors.approximation import METHODS, U2_METHODS, approximate_within, frontier_results, truncate
 from muxlab.multiplexors.budget import Budget
 from muxlab.multiplexors.chosen import check_terms, keep_terms
 from muxlab.multiplexors.multiplexor import AXES, Multiplexor
 from muxlab.multiplexors.permutations import NAMED, check_permutation
-from muxlab.multiplexors.result import Result, walk_of
+from muxlab.multiplexors.result import walk_of
 from muxlab.multiplexors.sparse import DiagonalSynthesis
 from muxlab.multiplexors.synthesis import Synthesis, pareto
 from muxlab.multiplexors.tables import my_moo_files
@@ -219,16 +222,6 @@ def _follow_with_method(state: State, changed: set[str]) -> None:
         state.method = "auto"
 
 
-def from_convention(angles: Array, state: State) -> Array:
-    """Angles that the user gave, as φ."""
-    return angles / angle_scale(state) + 0.0
-
-
-def angle_scale(state: State) -> float:
-    """The factor from φ to the angles on screen."""
-    return -2.0 if state.convention == "gate" and state.kind == "rotation" else 1.0
-
-
 def uses_deficit(state: State) -> bool:
     return state.method in ("deficit", "alpha-beta") and not budget_in(state)
 
@@ -246,32 +239,6 @@ def exact_cnots(state: State) -> int:
     size, bits = len(state.values), state.size
     costs = {"rotation": size * (bits > 0), "u2": 3 * size - 3, "diagonal": max(size - 2, 0), "state": size - bits - 1}
     return costs[state.kind]
-
-
-def target_of(state: State) -> Array:
-    """One number for each branch, in the chosen convention."""
-    if state.kind == "state":
-        return state.values if np.any(state.values.imag) else state.values.real
-    return U2Multiplexor(state.values).phi if state.kind == "u2" else angle_scale(state) * state.values + 0.0
-
-
-def columns_of(state: State, outcome: Outcome) -> tuple[list[str], list[Array]]:
-    """Names and values of (target, approximation, error) for each branch."""
-    result: Result = outcome.result
-    target = target_of(state)
-    if state.kind == "rotation":
-        actual = angle_scale(state) * result.approximant.phi + 0.0
-        name = "phi" if state.convention == "phi" else "gate_angle"
-        return [name, f"approximate_{name}", "residual"], [target, actual, actual - target]
-    if state.kind == "u2":
-        errors = np.linalg.norm(result.approximant.matrices - state.values, 2, axis=(1, 2))
-        return ["phi", "approximate_phi", "error"], [target, result.approximant.phi, errors]
-    actual = outcome.details["actual"]
-    if state.kind == "diagonal":
-        residual = np.angle(actual * np.exp(-1j * target))
-        return ["phase", "approximate_phase", "residual"], [target, target + residual, residual]
-    shown = actual if np.iscomplexobj(target) else actual.real
-    return ["amplitude", "prepared", "error"], [target, shown, np.abs(actual - target)]
 
 
 def subset_errors(state: State, watch: Watch) -> Array:

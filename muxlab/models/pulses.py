@@ -14,9 +14,10 @@ from muxlab.array_files import array_file
 from muxlab.compiler.unitaries import compile_unitary
 from muxlab.errors import InputError, check_positive
 from muxlab.linalg.arrays import Array, angle_vector, bits_for, frozen
-from muxlab.models.base import LabModel, Outcome, State, call, differences, program
+from muxlab.models.base import LabModel, Outcome, State, differences
 from muxlab.models.inputs import matrices, settle_input
 from muxlab.models.jobs import options_of
+from muxlab.models.programs import call, program
 from muxlab.multiplexors.approximation import truncate
 from muxlab.multiplexors.multiplexor import Multiplexor
 from muxlab.progress import Watch

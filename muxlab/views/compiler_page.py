@@ -10,10 +10,13 @@ from muxlab.models.base import BUDGETS, Outcome, State, budget_in
 from muxlab.models.compiler import INPUT, MAX_BLOCKS, comparison, thumbnail, tree_nodes
 from muxlab.views import markup, pictures
 from muxlab.views.block_drawings import draw_blocks, draw_tree
+from muxlab.views.budget_control import budget_control
+from muxlab.views.cards import cnot_card, error_card, infidelity_card
 from muxlab.views.circuit_view import gates_view
-from muxlab.views.controls import budget_control, column, panel, section, typed_integers
+from muxlab.views.controls import typed_integers
 from muxlab.views.inputs import InputControl
-from muxlab.views.page import Group, Page, SideWork, Tabs, Text, View, cnot_card, error_card, infidelity_card
+from muxlab.views.layout import column, panel, section
+from muxlab.views.page import Group, Page, SideWork, Tabs, Text, View
 
 METHOD_LABELS = {
     "auto": "Structure, then block-ZXZ",

@@ -10,9 +10,9 @@ from muxlab.multiplexors.multiplexor import Multiplexor
 from muxlab.multiplexors.permutations import all_permutations, covering_permutations, format_permutation
 from muxlab.multiplexors.truncation import cnots_at_deficit
 from muxlab.views import markup, plots
+from muxlab.views.cards import cnot_card, error_card, linearized_card
 from muxlab.views.circuit_view import walk_drawings
 from muxlab.views.components import static
-from muxlab.views.page import cnot_card, error_card, linearized_card
 
 MAX_CONTROLS = 10
 _ALL_PERMUTATIONS = 4

@@ -8,11 +8,13 @@ import panel as pn
 from muxlab.models.base import Outcome, State
 from muxlab.models.gatesets import EULER, INPUT, MAX_LENGTH, NAMED_GATES, angles_of, gate_in
 from muxlab.views import markup
+from muxlab.views.budget_control import budget_control
+from muxlab.views.cards import error_card
 from muxlab.views.compiler_page import MATRIX_SAMPLE
-from muxlab.views.controls import budget_control, column, section
 from muxlab.views.gatesets_topics import Elimination, Rounding, Words, controlled_topic, points_within
 from muxlab.views.inputs import InputControl
-from muxlab.views.page import Page, Tabs, View, error_card
+from muxlab.views.layout import column, section
+from muxlab.views.page import Page, Tabs, View
 
 _EULER_LABELS = {"phase": "Phase", "first": "First, about z", "middle": "Then about y", "last": "Last, about z"}
 _T_HELP = "On an error-corrected machine, T is by far the dearest gate."

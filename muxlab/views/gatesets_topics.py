@@ -22,7 +22,7 @@ from muxlab.views import markup, pictures, plots
 from muxlab.views.circuit_view import Paged, gates_html, gates_view
 from muxlab.views.compiler_page import methods_table
 from muxlab.views.components import BlochSphere, Html
-from muxlab.views.controls import column, panel, row
+from muxlab.views.layout import column, panel, row
 from muxlab.views.page import Group, Page, SideWork, Text, View
 from muxlab.views.plots import BLUE, ORANGE
 

@@ -16,7 +16,8 @@ from muxlab.readers.options import ReadOptions
 from muxlab.readers.sources import Source
 from muxlab.views import markup
 from muxlab.views.components import Html
-from muxlab.views.controls import Controls, column, row, widget
+from muxlab.views.controls import Controls, widget
+from muxlab.views.layout import column, row
 
 TOO_LARGE = f"The file is larger than the limit of {MAX_BYTES // 1_000_000} MB."
 

@@ -3,23 +3,18 @@
 from typing import Any
 
 from muxlab.models.base import Outcome, State
+from muxlab.models.conventions import angle_scale, from_convention
 from muxlab.models.inputs import MULTIPLEXOR_KINDS
-from muxlab.models.multiplexor import (
-    METHODS_OF,
-    TABS_OF,
-    angle_scale,
-    exact_cnots,
-    from_convention,
-    multiplexor_in,
-    uses_deficit,
-)
+from muxlab.models.multiplexor import METHODS_OF, TABS_OF, exact_cnots, multiplexor_in, uses_deficit
 from muxlab.multiplexors.permutations import format_permutation
+from muxlab.views.budget_control import budget_control
+from muxlab.views.cards import cnot_card, error_card, infidelity_card, linearized_card
 from muxlab.views.circuit_view import Paged, gates_html, walks_html
-from muxlab.views.controls import budget_control, column, panel, row, section
 from muxlab.views.inputs import InputControl
+from muxlab.views.layout import column, panel, row, section
 from muxlab.views.multiplexor_plots import METHOD_LABELS, FrontierPlot, SpectrumPlot, ValuesPlot, symbol_of
 from muxlab.views.multiplexor_tables import ErrorTable, basis_html, values_html
-from muxlab.views.page import Group, Page, Tabs, Text, View, cnot_card, error_card, infidelity_card, linearized_card
+from muxlab.views.page import Group, Page, Tabs, Text, View
 
 _KINDS = {"Rotation multiplexor": "rotation", "U(2) multiplexor": "u2", "Diagonal": "diagonal", "State": "state"}
 _PURPOSES = {

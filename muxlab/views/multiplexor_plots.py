@@ -8,11 +8,14 @@ from bokeh.models import ColumnDataSource, HoverTool, PointDrawTool, TapTool
 from muxlab.linalg.arrays import Array
 from muxlab.linalg.walsh import basis_order, walsh_angles
 from muxlab.models.base import Outcome, State
-from muxlab.models.multiplexor import columns_of, from_convention, frontiers, target_of
+from muxlab.models.conventions import from_convention
+from muxlab.models.multiplexor import frontiers
+from muxlab.models.readouts import columns_of, target_of
 from muxlab.multiplexors.result import walk_of
 from muxlab.views import markup, plots
 from muxlab.views.components import Html
-from muxlab.views.controls import column, typed_integers
+from muxlab.views.controls import typed_integers
+from muxlab.views.layout import column
 from muxlab.views.page import Page, SideWork, View
 from muxlab.views.plots import BLUE, GREEN, GREY, ORANGE, PINK
 

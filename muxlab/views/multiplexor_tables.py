@@ -10,7 +10,9 @@ from muxlab.linalg.gray import Permutation, bit_reversal, identity_permutation, 
 from muxlab.linalg.subsets import errors_by_subset, is_least
 from muxlab.linalg.walsh import basis_matrix, basis_order, constancy, constancy_multiplicities
 from muxlab.models.base import Outcome, State
-from muxlab.models.multiplexor import angle_scale, columns_of, subset_errors
+from muxlab.models.conventions import angle_scale
+from muxlab.models.multiplexor import subset_errors
+from muxlab.models.readouts import columns_of
 from muxlab.multiplexors.permutations import all_permutations, dropped_mask, format_permutation, permutation_dropping
 from muxlab.multiplexors.result import walk_of
 from muxlab.multiplexors.truncation import cnots_at_deficit

@@ -15,11 +15,13 @@ from muxlab.pulses.block_times import SOURCES
 from muxlab.pulses.families import FAMILIES, block_sizes
 from muxlab.pulses.quality import quality
 from muxlab.views import markup
+from muxlab.views.cards import INFIDELITY_HELP
 from muxlab.views.compiler_page import MATRIX_SAMPLE
 from muxlab.views.components import Html
-from muxlab.views.controls import column, row, section, typed_number
+from muxlab.views.controls import typed_number
 from muxlab.views.inputs import InputControl, fold
-from muxlab.views.page import INFIDELITY_HELP, Page, Tabs, View
+from muxlab.views.layout import column, row, section
+from muxlab.views.page import Page, Tabs, View
 from muxlab.views.pulses_topics import (
     RELAXATION_TIMES,
     AgainstCircuit,

@@ -13,7 +13,7 @@ from muxlab.pulses.block_times import SOURCES
 from muxlab.pulses.quality import break_even_fidelity, quality
 from muxlab.views import markup, plots
 from muxlab.views.components import Html
-from muxlab.views.controls import column, panel, row
+from muxlab.views.layout import column, panel, row
 from muxlab.views.page import Page, SideWork, View
 from muxlab.views.plots import BLUE, GREY, ORANGE
 

@@ -1,0 +1,22 @@
+"""Writing the programs of "Copy as Python"."""
+
+from typing import Any
+
+from muxlab.linalg.arrays import Array
+
+_MAX_INLINE_NUMBERS = 4096
+
+
+def program(values: Array | None, name: str, *lines: str) -> str:
+    """Python that defines the input and then runs `lines`."""
+    head = ["import numpy as np", "", "import muxlab", ""]
+    if values is not None and values.size > _MAX_INLINE_NUMBERS:
+        head.append(f'{name} = np.load("input.npy")  # the download "Input"')
+    elif values is not None:
+        head.append(f"{name} = np.array({values.tolist()!r})")
+    return "\n".join([*head, *lines, "print(result)"]) + "\n"
+
+
+def call(function: str, *arguments: str, **options: Any) -> str:
+    given = (f"{name}={value!r}" for name, value in options.items() if value is not None)
+    return f"muxlab.{function}({', '.join([*arguments, *given])})"
