@@ -49,7 +49,9 @@ def trail(word: str) -> tuple[Array, Array]:
 
 class Words(View):
     def __init__(self, page: Page) -> None:
-        self._sphere = BlochSphere(sizing_mode="stretch_width", height=430, margin=0)
+        self._sphere = BlochSphere(
+            sizing_mode="stretch_width", height=430, margin=0, stylesheets=[plots.taller_on_large_screens(430)]
+        )
         self._text = Text(_word_html, lambda key: page.change(word_step=int(key)))
         keys = (
             markup.key("●", BLUE, "reached by H and T"),

@@ -80,7 +80,7 @@ def spread(*html: str) -> str:
 
 
 def scroll(html: str, height: int | None = None) -> str:
-    style = f' style="max-height:clamp({height}px,{height / 7.2:.0f}vh,{1.6 * height:.0f}px)"' if height else ""
+    style = f' style="max-height:{height}px"' if height else ""
     return f'<div class="scroll" tabindex="0"{style}>{html}</div>'
 
 

@@ -123,7 +123,7 @@ class MultiplexorPage(Page):
             "permutation",
             value=lambda state: "" if isinstance(state.permutation, str) else format_permutation(state.permutation),
             placeholder="(3,1,2)",
-            width=104,
+            width=116,
         )
         fit = controls.select(
             "Merged branches take the",

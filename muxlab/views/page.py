@@ -123,8 +123,8 @@ class Page:
         self._t_work = SideWork(self)
         self._headline = Html(on_press=self._press)
         sidebar, self._body = self.build()
-        side = column(*sidebar, styles={"flex": "1 1 264px"})
-        main = column(self._headline, self._body.layout, gap=10, styles={"flex": "1000 1 560px"})
+        side = column(*sidebar, styles={"flex": "1 1 max(250px, 19vw)"})
+        main = column(self._headline, self._body.layout, gap=10, styles={"flex": "1000 1 450px"})
         self.layout = row(side, main, gap=16, wrap=True)
         self.layout.margin = (10, 16, 16, 16)
 

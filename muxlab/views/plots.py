@@ -39,10 +39,13 @@ def figure(x_label: str, y_label: str, **options: Any) -> Any:
 
 
 def pane(plot: Any, height: int) -> Any:
-    """`height` is in pixels on a laptop's screen. A taller one gets more."""
+    """`height` is in pixels on a laptop's screen. A projector gets more."""
     plot.update(sizing_mode="stretch_width", height=height)
-    grown = {"min-height": f"min({height / 7.68:.1f}vh, {1.5 * height:.0f}px)"}
-    return pn.pane.Bokeh(plot, sizing_mode="stretch_width", margin=0, styles=grown)
+    return pn.pane.Bokeh(plot, sizing_mode="stretch_width", margin=0, stylesheets=[taller_on_large_screens(height)])
+
+
+def taller_on_large_screens(height: int) -> str:
+    return f"@media (min-width:1700px) and (min-height:900px){{:host{{min-height:{1.35 * height:.0f}px!important}}}}"
 
 
 def extremes(values: Array) -> Array:
