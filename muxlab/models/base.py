@@ -60,7 +60,7 @@ class LabModel(param.Parameterized):
         self._past: list[State] = []
         self._future: list[State] = []
         self._last_change: tuple[object, float] = (None, 0.0)
-        self._known: tuple[State, Outcome] | None = None
+        self._known: list[tuple[State, Outcome]] = []
         self._apply(self._settled(self._defaults(), state, fresh=True))
 
     def settle(self, state: State, changed: set[str]) -> None:
@@ -181,20 +181,22 @@ class LabModel(param.Parameterized):
             self._apply(source.pop())
 
     def go_back(self, state: State) -> None:
-        """Return to an earlier state, as if the changes since had never been made."""
-        kept = [place for place, past in enumerate(self._past) if not differences(past, state) - {"tab"}]
-        self._past = self._past[: kept[-1]] if kept else self._past
+        """Return to the state before the last change, as if that had never been made."""
+        if self._past and not differences(self._past[-1], state) - {"tab"}:
+            self._past.pop()
         self._apply(state)
 
     def known_outcome(self) -> Outcome | None:
         """The outcome of the present state, if it has been computed."""
-        return self._known[1] if self._known is not None and self.same_outcome(self._known[0]) else None
+        return next((outcome for state, outcome in self._known if self.same_outcome(state)), None)
 
     def same_outcome(self, other: State) -> bool:
         return not differences(other, self.state) - self.VIEW_ONLY
 
     def remember(self, state: State, outcome: Outcome) -> None:
-        self._known = state, outcome
+        """Keep one outcome for each tab that has its own, so that looking elsewhere loses no long result."""
+        others = [known for known in self._known if known[0].tab != state.tab and known[1] is not outcome]
+        self._known = [(state, outcome), *([] if "tab" in self.VIEW_ONLY else others)]
 
     @property
     def outcome(self) -> Outcome:

@@ -8,6 +8,7 @@ import numpy as np
 import param
 
 from muxlab.array_files import array_file
+from muxlab.compiler.automatic import MAX_HIGH_EFFORT_QUBITS
 from muxlab.compiler.qubiter import central_matrices
 from muxlab.compiler.unitaries import EFFORTS, METHODS, compile_unitary
 from muxlab.errors import InputError, check_integer
@@ -47,6 +48,8 @@ class CompilerModel(LabModel):
 
     def settle(self, state: State, changed: set[str]) -> None:
         settle_input(state, changed, INPUT)
+        if (state.method, state.effort) == ("auto", "high") and state.qubits > MAX_HIGH_EFFORT_QUBITS:
+            raise InputError(f"High effort takes at most {MAX_HIGH_EFFORT_QUBITS} qubits. Use fast effort.")
         if "deficit" not in changed:
             state.deficit = min(state.deficit, state.qubits - 1)
         state.deficit = check_integer(

@@ -86,7 +86,7 @@ TOURS: dict[str, list[tuple[str, Changes]]] = {
             {"tab": "controlled", "correct_phase": False},
         ),
         (
-            "Last, any unitary is a product of two-level matrices, and each is a controlled gate. Press Next.",
+            "Last, any unitary is a product of two-level matrices, and each is a controlled gate. Press Next ›, below.",
             {"tab": "two-level", "step": 0},
         ),
     ],
@@ -107,7 +107,7 @@ TOURS: dict[str, list[tuple[str, Changes]]] = {
         ),
         (
             "When qubits relax fast, the approximate multiplexor is the better one. Move the slider again.",
-            {"tab": "deficit"},
+            {"tab": "deficit", "relaxation_time": 2000},
         ),
         ("Gates too large to optimise are assembled from pulses. Larger blocks save time.", {"tab": "assembly"}),
     ],

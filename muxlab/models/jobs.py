@@ -4,6 +4,7 @@ A thread would share the interpreter's lock with everyone's sliders, and could n
 """
 
 import contextlib
+import itertools
 import os
 import pickle
 import subprocess
@@ -17,12 +18,13 @@ from muxlab.progress import Watch
 
 #: After this long a job is asked for its best so far.
 TIME_LIMIT = 180.0
-JOBS_PER_VISITOR = 2
+JOBS_PER_VISITOR = 3
 JOBS_IN_ALL = max(4, 2 * (os.cpu_count() or 1))
 
 # How long a job gets to finish once asked to stop, and once nobody wants its result.
 _GRACE, _ABANDON_GRACE = 30.0, 0.4
 _IDLE_WORKERS = 2
+_TRIES_UNSAID = 8
 _ONE_THREAD = dict.fromkeys(("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS", "RAYON_NUM_THREADS"), "1")
 
 
@@ -92,6 +94,7 @@ class Handlers:
     failed: Callable[[str], None]
     progress: Callable[[float], None] = lambda fraction: None
     preview: Callable[[Any], None] = lambda value: None
+    waiting: Callable[[None], None] = lambda nothing: None
 
 
 class _Job:
@@ -122,10 +125,10 @@ class _Job:
                 action(self._worker)
 
     def run(self, own_slots: threading.Semaphore, deliver: Callable[[str, Any], None]) -> None:
-        if not self._acquire(own_slots):
+        if not self._acquire(own_slots, deliver):
             return deliver("failed", "Stopped before it began.")
         try:
-            if not self._acquire(_slots):
+            if not self._acquire(_slots, deliver):
                 return deliver("failed", "Stopped before it began.")
             try:
                 deliver(*self._on_a_worker(deliver))
@@ -134,10 +137,16 @@ class _Job:
         finally:
             own_slots.release()
 
-    def _acquire(self, slots: threading.Semaphore) -> bool:
-        while not self._stopping:
+    def _acquire(self, slots: threading.Semaphore, deliver: Callable[[str, Any], None]) -> bool:
+        for tries in itertools.count():
+            if self._stopping:
+                break
             if slots.acquire(timeout=0.1):
+                if tries > _TRIES_UNSAID:
+                    deliver("progress", 0.0)
                 return True
+            if tries == _TRIES_UNSAID:
+                deliver("waiting", None)
         return False
 
     def _on_a_worker(self, deliver: Callable[[str, Any], None]) -> tuple[str, Any]:

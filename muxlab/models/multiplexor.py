@@ -15,7 +15,7 @@ from muxlab.linalg.arrays import Array
 from muxlab.linalg.gray import popcount
 from muxlab.linalg.subsets import FITS, errors_by_subset
 from muxlab.models.base import BUDGETS, LabModel, Outcome, State, budget_in, portable, settle_budget
-from muxlab.models.conventions import from_convention
+from muxlab.models.conventions import angle_scale, from_convention
 from muxlab.models.inputs import MULTIPLEXOR_KINDS, settle_input
 from muxlab.models.programs import call, program
 from muxlab.models.readouts import columns_of
@@ -150,6 +150,8 @@ class MultiplexorModel(LabModel):
             return program(state.values, name, f"result = {call(function, name, **budget)}")
         name = "matrices" if state.kind == "u2" else "phi"
         mux = call("U2Multiplexor", name) if state.kind == "u2" else call("Multiplexor", name, axis=state.axis)
+        if angle_scale(state) != 1:
+            name, mux = "theta", call("Multiplexor.from_gate_angles", "theta", axis=state.axis)
         fit = None if state.fit == "mean" else state.fit
         if state.method == "chosen":
             line = call("keep_terms", "mux", repr(list(state.terms)), refit=fit is not None)
@@ -158,12 +160,12 @@ class MultiplexorModel(LabModel):
             line = call("truncate", "mux", str(state.deficit), repr(state.permutation), fit=fit, route=route)
         else:
             line = call("approximate", "mux", **budget, method=state.method, fit=fit)
-        return program(state.values, name, f"mux = {mux}", f"result = {line}")
+        return program(angle_scale(state) * state.values, name, f"mux = {mux}", f"result = {line}")
 
     def files(self) -> dict[str, Callable[[], tuple[str, str | bytes]]]:
         files = super().files()
         files["CSV"] = lambda: ("values.csv", _csv(*columns_of(self.state, self.outcome)))
-        files["Input"] = lambda: ("input.npy", array_file(self.values, ".npy"))
+        files["Input"] = lambda: ("input.npy", array_file(angle_scale(self.state) * self.values, ".npy"))
         if self.kind == "rotation" and self.size <= _MAX_MY_MOO_CONTROLS:
             texts = cache(lambda: my_moo_files(Multiplexor(self.values), self.fit))
             files["out_phis.txt"] = lambda: ("out_phis.txt", texts()["out_phis.txt"])

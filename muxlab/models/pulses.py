@@ -62,6 +62,7 @@ class PulsesModel(LabModel):
 
     LAB = "pulses"
     TABS = tuple(_DEPENDS)
+    VIEW_ONLY = frozenset({"relaxation_time"})
     SLIDERS = frozenset({"duration", "relaxation_time", "chain_qubits"})
 
     matrix = param.Parameter(doc="The target.")

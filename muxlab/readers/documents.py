@@ -30,6 +30,8 @@ def read_json(text: str, name: str | None, wanted: Wanted) -> Block | Sheet | No
     value = _parsed(text[start.end() :]) if start else None
     if start is None or value is None:
         return None
+    if isinstance(value, dict) and str(value.get("format")).startswith("muxlab"):
+        raise InputError("This is a saved lab or pulse, not a list of numbers. Use the lab's Open, or Pulse.load.")
     where, notes = "", [start["comments"]]
     for _ in range(MAX_NESTING):
         if not isinstance(value, dict):

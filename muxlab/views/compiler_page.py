@@ -82,7 +82,12 @@ class CompilerPage(Page):
             visible=lambda state: state.method == "auto",
         )
         budget = budget_control(
-            controls, lambda state: {"": "None: exact", **dict.fromkeys(BUDGETS, "")}, _generic_cnots
+            controls,
+            lambda state: {
+                "": "Set the bit deficit" if _is_qubiter(state) else "None: exact",
+                **dict.fromkeys(BUDGETS, ""),
+            },
+            _generic_cnots,
         )
         deficit = controls.slider(
             "Bit deficit δ",

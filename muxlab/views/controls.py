@@ -119,4 +119,4 @@ class Controls:
         def change(text: str) -> None:
             self.model.update(**{name: typed_number(text, label)})
 
-        return self.text(label, hover, change, value=lambda s: f"{getattr(s, name):.6g}", **more)
+        return self.text(label, hover, change, value=lambda s: f"{getattr(s, name):.9g}", **more)

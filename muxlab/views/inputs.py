@@ -83,19 +83,18 @@ class InputControl:
         self._model, self._visit = controls.model, controls.visit
         self._options: dict[str, Any] = {}
         self._last: tuple[Source, bool] | None = None
+        self._input_then: Any = None
         size_field = kind(self._model.state).size_field
         size = controls.select(
             size_label, "", size_field, lambda state: list(kind(state).sizes), width=72, disabled=_is_own
         )
-        seed = controls.bound(
-            pn.widgets.IntInput, "Seed", "", "seed", start=0, width=62, visible=lambda s: s.example in _RANDOM
-        )
+        seed = controls.bound(pn.widgets.IntInput, "Seed", "", "seed", start=0, visible=lambda s: s.example in _RANDOM)
         example = controls.select("Example", "", "example", self._examples)
-        self.layout = column(row(example, size, seed), fold("Your own numbers", self._own, controls), gap=4)
+        self.layout = column(row(example, size), seed, fold("Your own numbers", self._own, controls), gap=4)
 
     def _examples(self, state: State) -> dict[str, str]:
         named = {_LABELS.get(name, name[0].upper() + name[1:]): name for name in self._kind(state).examples}
-        return named if state.example else {"Your own": "", **named}
+        return named if state.example else {getattr(state, "formula", "")[:60] or "Your own": "", **named}
 
     def _own(self) -> Any:
         self._pasted = self._controls.follow(
@@ -125,7 +124,7 @@ class InputControl:
         }
         self._options = made
         for option in made.values():
-            option.param.watch(lambda event: self._read(*self._last) if self._last else None, "value")
+            option.param.watch(lambda event: self._read_again(), "value")
         parts = list(made.values())
         return column(*(row(*parts[start : start + 2]) for start in range(0, len(parts), 2)))
 
@@ -134,7 +133,8 @@ class InputControl:
         if len(text) >= _MAX_PASTED:
             self._visit.say("That is more than the box can hold, so some is missing. Upload it as a file.", True)
         else:
-            self._read(Source(text), key == "circuit")
+            is_qasm = text.lstrip().startswith("OPENQASM") and self._kind(self._model.state).field == "matrix"
+            self._read(Source(text), key == "circuit" or is_qasm)
 
     def _upload(self, source: Source | None) -> None:
         if source is None:
@@ -143,9 +143,16 @@ class InputControl:
             is_circuit = source.name.lower().endswith((".qasm", ".qasm2", ".qasm3", ".seo", ".eng", "_eng.txt"))
             self._read(source, is_circuit and self._kind(self._model.state).field == "matrix")
 
+    def _input(self) -> Any:
+        return getattr(self._model, self._kind(self._model.state).field)
+
+    def _read_again(self) -> None:
+        """A changed option applies to the last text or file, unless another input has been chosen since."""
+        if self._last is not None and self._input() is self._input_then:
+            self._read(*self._last)
+
     def _read(self, source: Source, is_circuit: bool) -> None:
-        # Kept so that a changed option can read it again.
-        self._last = source, is_circuit
+        self._last, self._input_then = (source, is_circuit), self._input()
         kind, jobs = self._kind(self._model.state), self._visit.jobs
         prefix = f"{source.name}: " if source.name else ""
 
@@ -170,8 +177,9 @@ class InputControl:
 
     def _apply(self, kind: InputKind, reading: Reading, notices: list[str]) -> None:
         self._model.update(**{kind.field: self._adapt(reading.values)})
+        self._input_then = self._input()
         shown = ", ".join(markup.complex_number(complex(value), 4) for value in reading.values.flat[:4])
-        for notice in (notices[0], f"They begin {shown}.", *notices[1:]):
+        for notice in (notices[0], f"It begins {shown}.", *notices[1:]):
             notify(notice)
 
 

@@ -3,12 +3,12 @@
 from typing import Any
 
 import numpy as np
-from bokeh.models import ColumnDataSource, HoverTool, PointDrawTool, TapTool
+from bokeh.models import ColumnDataSource, FixedTicker, HoverTool, PointDrawTool, TapTool
 
 from muxlab.linalg.arrays import Array
 from muxlab.linalg.walsh import basis_order, walsh_angles
 from muxlab.models.base import Outcome, State
-from muxlab.models.conventions import from_convention
+from muxlab.models.conventions import angle_scale, from_convention
 from muxlab.models.multiplexor import frontiers
 from muxlab.models.readouts import columns_of, target_of
 from muxlab.multiplexors.result import walk_of
@@ -27,6 +27,7 @@ METHOD_LABELS = {
     "chosen": "Terms chosen by hand",
 }
 _FLOOR = 1e-9
+_DECIMALS = 11
 
 
 def symbol_of(state: State) -> str:
@@ -70,6 +71,7 @@ class ValuesPlot(View):
         self._top.step("x", "y", source=self._actual, mode="center", color=ORANGE, width=2.5)
         self._points = self._top.scatter("x", "y", source=self._target, color=BLUE, nonselection_alpha=1)
         self._bars = self._bottom.segment("x", 0, "x", "residual", source=self._actual, color=GREY)
+        self._top.y_range.min_interval, self._bottom.y_range.min_interval = 1e-6, 1e-9
         self._bottom.yaxis.ticker.desired_num_ticks = 3
         self._bottom.xaxis.ticker.min_interval = self._top.xaxis.ticker.min_interval = 1
         self._drag = PointDrawTool(renderers=[self._points], add=False)
@@ -85,6 +87,8 @@ class ValuesPlot(View):
             self._actual.data = {"x": [], "y": [], "residual": []}
             return
         _, (_, actual, residual) = columns_of(state, outcome)
+        # Rounding noise would otherwise fill the plot.
+        actual, residual = actual.round(_DECIMALS), residual.round(_DECIMALS)
         places = plots.extremes(residual)
         self._actual.data = {"x": places.astype(float), "y": _real(actual[places]), "residual": residual[places]}
 
@@ -134,12 +138,13 @@ class SpectrumPlot(View):
 
     def __init__(self, page: Page) -> None:
         self._source = ColumnDataSource({name: [] for name in ("x", "y", "term", "bits", "theta", "colour", "marker")})
-        plot = plots.figure("Walsh term, from slowest to fastest", "|θ|", y_axis_type="log")
-        plot.xaxis.ticker.min_interval = 1
+        plot = plots.figure("Walsh term m, from slowest to fastest", "|θ|", y_axis_type="log")
+        plot.xaxis.ticker = plot.xgrid.ticker = FixedTicker()
+        self._axis = plot.xaxis[0]
         self._points = plot.scatter(
             "x", "y", source=self._source, color="colour", marker="marker", line_width=2, hit_dilation=1.6
         )
-        plot.add_tools(TapTool(), HoverTool(tooltips="θ[@bits] = @theta{0.000000}"))
+        plot.add_tools(TapTool(), HoverTool(tooltips="term @term: θ[@bits] = @theta{0.000000}"))
         _on_tap(page, self._source, lambda place: page.model.toggle_term(int(self._source.data["term"][place])))
         keys = (
             markup.key("●", BLUE, "kept"),
@@ -156,7 +161,10 @@ class SpectrumPlot(View):
 
     def show(self, state: State, outcome: Outcome | None) -> None:
         order = basis_order(state.size)
-        theta = walsh_angles(state.values)[order]
+        ticks = range(0, len(order), max(len(order) // (16 if state.size < 7 else 8), 1))
+        self._axis.ticker.ticks = list(ticks)
+        self._axis.major_label_overrides = {place: str(order[place]) for place in ticks}
+        theta = angle_scale(state) * walsh_angles(state.values)[order]
         terms = np.zeros(0, dtype=int) if outcome is None else walk_of(outcome.result).terms
         kept = np.isin(order, terms)
         places = np.sort(np.argsort(-np.abs(theta) - kept)[: plots.MAX_POINTS])

@@ -160,7 +160,7 @@ def basis_html(state: State, outcome: Outcome | None) -> str:
     terms = order << (state.size - bits)
     kept = np.isin(terms, [] if outcome is None else walk_of(outcome.result).terms)
     runs = constancy(terms, state.size).tolist()
-    height, width, left = 224 / size, 256 / size, 100
+    height, width, left = 224 / size, 256 / size, 118
     parts = []
     for place, row in enumerate(basis_matrix(bits).T):
         top = place * height

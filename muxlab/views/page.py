@@ -87,6 +87,7 @@ class SideWork:
 
     def get(self, inputs: tuple[Any, ...], function: Callable[..., Any], *arguments: Any) -> Any:
         """The value for these inputs, or None until it is there."""
+        self._page.wanted_work.add(self)
         if self._inputs is None or not all(
             a is b or (not hasattr(a, "shape") and a == b) for a, b in zip(inputs, self._inputs, strict=True)
         ):
@@ -117,8 +118,13 @@ class Page:
     def __init__(self, model: Any, visit: Visit) -> None:
         self.model, self.visit = model, visit
         self.controls = Controls(model, visit)
-        self._good: State | None = None
+        self.wanted_work: set[SideWork] = set()
+        self._seen: State | None = None
+        self._before: State | None = None
         self._running: State | None = None
+        self._halted: State | None = None
+        self._cancelled = False
+        self._hidden = False
         self._t_request: tuple[Result, float] | None = None
         self._t_work = SideWork(self)
         self._headline = Html(on_press=self._press)
@@ -145,6 +151,11 @@ class Page:
         """Bring everything in line with the model."""
         model: LabModel = self.model
         self.controls.sync()
+        if self._seen is not None and not model.same_outcome(self._seen):
+            self._before, self._halted = self._seen, None
+        self._seen = model.state
+        if self._halted is not None:
+            return self.redraw()
         if model.known_outcome() is None and not model.is_quick():
             self._start(model.state)
         else:
@@ -153,44 +164,69 @@ class Page:
                 model.remember(model.state, model.outcome)
             except (InputError, MissingExtra) as error:
                 return self._failed(str(error))
-            self._good = model.state
         self.redraw()
+
+    def set_hidden(self, hidden: bool) -> None:
+        """A hidden page lets its result finish, but keeps no other work from the page on screen."""
+        self._hidden = hidden
+        if hidden:
+            self._drop_unfinished(self.wanted_work)
+
+    def _drop_unfinished(self, works: set[SideWork]) -> None:
+        for work in works:
+            if work in self.visit.jobs:
+                work.forget()
 
     def _start(self, state: State) -> None:
         if self in self.visit.jobs and self._running is not None and self.model.same_outcome(self._running):
             return
 
         def done(outcome: Outcome, notices: list[str]) -> None:
+            self._cancelled = False
             self.model.remember(state, outcome)
             self.visit.say(" ".join(notices))
             self.refresh()
 
-        self._running = state
+        self._running, self._cancelled = state, False
         handlers = Handlers(
             done,
             self._failed,
             lambda fraction: self._show_headline(markup.busy(self.BUSY, fraction, "stop")),
             self.preview,
+            lambda _: self._show_headline(markup.busy("Waiting for other work to finish…", 0.0, "stop")),
         )
         self.visit.jobs.start(self, handlers, self.model.compute, state)
 
     def _failed(self, message: str) -> None:
-        if self._good is not None:
-            self.model.go_back(self._good)
+        """A refused change is taken back. A cancelled one stays, without a result."""
+        before, self._before = self._before, None
+        if before is None or self._cancelled:
+            self._halted = self.model.state
+            self.redraw()
         else:
-            self._show_headline("")
-        self.visit.say(message, is_error=True)
+            self._seen = before
+            self.model.go_back(before)
+        if not self._cancelled:
+            self.visit.say(message, is_error=True)
+        self._cancelled = False
 
     def redraw(self) -> None:
+        if self._hidden:
+            return
         state, outcome = self.model.state, self.model.known_outcome()
+        wanted_before, self.wanted_work = self.wanted_work, set()
         if self._t_request is not None and (outcome is None or outcome.result is not self._t_request[0]):
             self._t_request = None
             self._t_work.forget()
-        if outcome is None:
+        if outcome is None and self._halted is not None:
+            again = markup.button("again", "Run again", kind="primary")
+            self._show_headline(f'<div class="card busy">There is no result. Change a setting, or {again}</div>')
+        elif outcome is None:
             self._show_headline(markup.busy(self.BUSY, 0.0, "stop"))
         else:
             self._show_headline(f'<div class="cards" aria-live="polite">{"".join(self.cards(state, outcome))}</div>')
         self._body.show(state, outcome)
+        self._drop_unfinished(wanted_before - self.wanted_work)
 
     def _show_headline(self, html: str) -> None:
         self._headline.html = f'<p class="purpose">{escape(self.purpose())}</p>{html}'
@@ -200,7 +236,11 @@ class Page:
 
     def _press(self, key: str) -> None:
         if key == "stop":
+            self._cancelled = True
             self.visit.jobs.stop(self)
+        elif key == "again":
+            self._halted = None
+            self.refresh()
         elif key == "t-file" and self._t_work.value is not None:
             self.visit.bridge.download("clifford_t.qasm", self._t_work.value.circuit.to_qasm())
         elif (outcome := self.model.known_outcome()) is not None:

@@ -40,8 +40,10 @@ def figure(x_label: str, y_label: str, **options: Any) -> Any:
 
 def pane(plot: Any, height: int) -> Any:
     """`height` is in pixels on a laptop's screen. A projector gets more."""
-    plot.update(sizing_mode="stretch_width", height=height)
-    return pn.pane.Bokeh(plot, sizing_mode="stretch_width", margin=0, stylesheets=[taller_on_large_screens(height)])
+    plot.update(sizing_mode="stretch_width", height=height, margin=0)
+    shown = pn.pane.Bokeh(plot)
+    plot.stylesheets = [taller_on_large_screens(height)]
+    return shown
 
 
 def taller_on_large_screens(height: int) -> str:

@@ -19,7 +19,7 @@ from muxlab.views.cards import INFIDELITY_HELP
 from muxlab.views.compiler_page import MATRIX_SAMPLE
 from muxlab.views.components import Html
 from muxlab.views.controls import typed_number
-from muxlab.views.inputs import InputControl, fold
+from muxlab.views.inputs import InputControl
 from muxlab.views.layout import column, row, section
 from muxlab.views.page import Page, Tabs, View
 from muxlab.views.pulses_topics import (
@@ -99,7 +99,7 @@ class PulsesPage(Page):
             ),
             row(search, duration),
             controls.number("Infidelity at most", INFIDELITY_HELP, "max_infidelity"),
-            fold("More", self._more_controls, controls),
+            self._more_controls(),
         ]
 
     def _more_controls(self) -> Any:
@@ -239,7 +239,7 @@ class PulsesPage(Page):
             if result.reached
             else "Stopped before the goal"
             if result.stopped_early
-            else "Missed the goal: try a longer pulse"
+            else "Missed the goal: try another duration"
         )
         against = "From the CNOT circuit’s" + ", on an Ising chain" * (state.coupling != "ising")
         return [

@@ -18,6 +18,7 @@ from muxlab.views.page import Page, SideWork, View
 from muxlab.views.plots import BLUE, GREY, ORANGE
 
 RELAXATION_TIMES = (2, 3, 5, 7, 10, 15, 20, 30, 50, 70, 100, 150, 250, 500, 1000, 2000, 5000, 20_000)
+_MEASURES = "ξ is the speed-up over two-qubit blocks, π that of one direct pulse, and η = ξ/π."
 _SMALLEST_SHOWN = 1e-12
 
 
@@ -51,6 +52,9 @@ class PulseView(View):
         self._curve.scatter("x", "y", source=self._points, color=BLUE, size=5)
         self._goal = Span(location=1e-4, dimension="width", line_color=ORANGE, line_dash="dashed", line_width=2)
         self._curve.add_layout(self._goal)
+        # A span does not stretch the axis, so an unseen point keeps the goal in view.
+        self._anchor = ColumnDataSource({"x": [], "y": []})
+        self._curve.scatter("x", "y", source=self._anchor, alpha=0)
         self._titles = Html(), Html()
         self.layout = _two_panels(
             (self._titles[0], plots.pane(shapes, 400)),
@@ -78,6 +82,7 @@ class PulseView(View):
         scale = f"The amplitudes of σx/2 and σy/2. Each lane spans ±{markup.number(peak, 2)} J." * bool(amplitudes.size)
         self._titles[0].html = markup.heading("The pulse", markup.note(scale))
         x, y = np.array(points, dtype=float).reshape(-1, 2).T
+        self._anchor.data = {"x": x[:1], "y": np.full(len(x[:1]), self._goal.location)}
         self._points.data = {"x": x, "y": np.maximum(y, _SMALLEST_SHOWN)}
 
 
@@ -202,7 +207,7 @@ class AssemblyView(View):
                 f"Potential π = {found.potential:.2f}, exploitation η = {found.exploitation:.2f}, "
                 f"improvement ξ = {found.improvement:.2f}."
             )
-            keys.append(markup.note(f"{ratios} Times from {SOURCES[state.source]}."))
+            keys.append(markup.note(f"{ratios} Times from {SOURCES[state.source]}. {_MEASURES}"))
         _set_lines(self._durations, own)
         decayed = {
             block: c["fidelity"] * np.exp(-c["duration"] / state.relaxation_time) for block, (c, _) in curves.items()

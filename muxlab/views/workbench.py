@@ -70,6 +70,8 @@ class Workbench:
         if is_new:
             self._pages[lab] = _PAGES[lab][1](model, self._visit)
             model.param.watch(lambda *events: self._changed(lab), model.fields(), onlychanged=False)
+        for name, page in self._pages.items():
+            page.set_hidden(name != lab)
         self._changed(lab)
         for name, page in self._pages.items():
             page.layout.visible = name == lab
@@ -120,7 +122,7 @@ class Workbench:
         model, bridge, step = self._model, self._visit.bridge, self._tour_step or 0
         actions: dict[str, Callable[[], object]] = {
             "lab": lambda: self.open_lab(argument),
-            "gallery": lambda: model.reset(**GALLERIES[self._lab][argument]),
+            "gallery": lambda: self._open_example(argument),
             "tour": lambda: self._go_to_step(0),
             "tour-back": lambda: self._go_to_step(step - 1),
             "tour-next": lambda: self._go_to_step(step + 1),
@@ -140,6 +142,10 @@ class Workbench:
         if self._model.known_outcome() is None:
             raise InputError("There is no result yet. Wait for it, or press Cancel to take the best so far.")
         return self._model
+
+    def _open_example(self, label: str) -> None:
+        self._go_to_step(-1)
+        self._model.reset(**GALLERIES[self._lab][label])
 
     def _go_to_step(self, step: int) -> None:
         self._tour_step = step if 0 <= step < len(TOURS[self._lab]) else None

@@ -44,6 +44,15 @@ def test_a_refusal_during_the_work_returns_to_the_last_good_state(server, new_pa
     expect(page.get_by_role("combobox", name="Method")).to_have_value("Structure, then block-ZXZ")
 
 
+def test_cancelling_before_any_result_keeps_the_input(server, new_page):
+    page = new_page(server.url + link("compiler", example="random", qubits=10))
+    press(page, "Cancel")
+    expect(page.get_by_role("button", name="Run again")).to_be_visible()
+    expect(page.get_by_role("combobox", name="Qubits")).to_have_value("10")
+    page.get_by_role("combobox", name="Qubits").select_option("2")
+    expect(card(page, "CNOTs")).to_have_text("3 → 3")
+
+
 def test_the_lecture(server, new_page):
     page = new_page(server.url + link("gatesets", length=1))
     expect(card(page, "States reached")).to_have_text("2")

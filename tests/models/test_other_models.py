@@ -69,6 +69,9 @@ def test_relaxation_moves_the_best_deficit_without_new_work():
     model = PulsesModel(tab="deficit")
     costs = model.result
     model.relaxation_time = 2
+    model.tab = "errors"
+    assert model.result is not costs
+    model.tab = "deficit"
     assert model.result is costs
     assert np.argmax([cost.quality(1e7) for cost in costs]) < np.argmax([cost.quality(2) for cost in costs]) == 4
 
@@ -83,6 +86,7 @@ def test_every_tour_step_and_gallery_example_is_a_valid_state(lab):
 PROGRAMS = [
     ("multiplexor", {"deficit": 2, "fit": "midpoint", "axis": "x", "permutation": (1, 3, 2)}),
     ("multiplexor", {"example": "sine", "size": 4, "method": "auto", "max_error": 0.1}),
+    ("multiplexor", {"convention": "gate", "deficit": 2}),
     ("multiplexor", {"terms": [0, 3, 5], "fit": "midpoint"}),
     ("multiplexor", {"example": "sorted", "size": 13, "deficit": 9, "permutation": "high"}),
     ("multiplexor", {"kind": "u2", "size": 2, "method": "alpha-beta", "deficit": 1}),

@@ -106,3 +106,9 @@ def test_junk_in_any_field_is_taken_or_refused(lab, junk):
             assert not differences(before, model.state)
         else:
             assert snapshots.parse(model.snapshot())[0] == lab
+
+
+def test_a_saved_lab_is_not_taken_for_numbers(tmp_path):
+    MultiplexorModel().save(tmp_path / "lab.json")
+    with pytest.raises(muxlab.InputError, match="saved lab"):
+        muxlab.read_angles(tmp_path / "lab.json")

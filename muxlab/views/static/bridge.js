@@ -23,6 +23,15 @@ function nameControls(root) {
   if (given) control.setAttribute("aria-label", given.replace(/^["' ]+|["' ]+$/g, ""));
 }
 
+// Bokeh takes a pause between pressing and moving for a long press, and then drags nothing.
+function allowSlowDrags() {
+  for (const view of window.Bokeh.index.all_views()) {
+    const gestures = view.model.toolbar?.tools?.some((tool) => tool.type === "PointDrawTool")
+      && view.canvas_view?.ui_event_bus?.ui_gestures;
+    if (gestures) Object.defineProperty(gestures, "press_threshold", { value: 60_000, configurable: true });
+  }
+}
+
 function takeOverPage(model) {
   document.head.append(Object.assign(document.createElement("style"), { textContent: model.page_css }));
   const dark = matchMedia("(prefers-color-scheme: dark)").matches;
@@ -52,14 +61,15 @@ function takeOverPage(model) {
 }
 
 export function render({ model }) {
-  const nameSoon = () => [200, 1500].forEach((delay) => setTimeout(() => nameControls(document), delay));
+  const adjust = () => [nameControls(document), allowSlowDrags()];
+  const adjustSoon = () => [200, 1500].forEach((delay) => setTimeout(adjust, delay));
   if (model.page_css) takeOverPage(model);
-  nameSoon();
+  adjustSoon();
   model.on("msg:custom", (message) => {
     if (message.download) download(message.download, message.base64);
     if (message.copy) navigator.clipboard?.writeText(message.copy).catch(() => {});
     if (message.link) navigator.clipboard?.writeText(new URL(message.link, location.href).href).catch(() => {});
-    if (message.controls) nameSoon();
+    if (message.controls) adjustSoon();
     if (message.theme) {
       const theme = document.documentElement.dataset.theme === "dark" ? "light" : "dark";
       stored("localStorage", "muxlab-theme", (document.documentElement.dataset.theme = theme));

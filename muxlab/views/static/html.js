@@ -17,13 +17,20 @@ export function render({ model, el }) {
   const scrolled = [];
   let upload = null;
 
+  const focusable = () => [...root.querySelectorAll("summary, [data-key]:not(:disabled, details *)")];
+
   function show() {
-    const focused = root.getRootNode().activeElement?.dataset?.key;
+    const active = root.getRootNode().activeElement;
+    const [hadFocus, focused, place] = [root.contains(active), active?.dataset?.key, focusable().indexOf(active)];
     root.innerHTML = model.html;
     root.querySelectorAll(".scroll").forEach((box, place) => {
       if (scrolled[place]?.some(Boolean)) box.scrollTo(...scrolled[place]);
     });
-    if (focused) root.querySelector(`[data-key="${CSS.escape(focused)}"]`)?.focus({ preventScroll: true });
+    if (!hadFocus) return;
+    // A control that the update removed or disabled hands the focus to its neighbour.
+    const same = root.querySelector(`[data-key="${CSS.escape(focused ?? "")}"]:not(:disabled, details *)`);
+    const controls = focusable();
+    (same ?? controls[Math.min(place, controls.length - 1)])?.focus({ preventScroll: true });
   }
 
   async function sendPiece(start) {
@@ -36,6 +43,7 @@ export function render({ model, el }) {
     const pressed = event.target.closest("[data-key]:not(input)");
     if (!pressed || event.ctrlKey || event.metaKey) return;
     event.preventDefault();
+    pressed.closest("details")?.querySelector("summary").focus();
     pressed.closest("details")?.removeAttribute("open");
     model.send_msg({ key: pressed.dataset.key });
   }
