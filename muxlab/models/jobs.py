@@ -188,7 +188,8 @@ class Jobs:
             if job.abandoned.is_set():
                 return
             if kind in ("done", "failed"):
-                del self._running[name]
+                # A page may run its callbacks out of order, and a late report must not cover the result.
+                self._running.pop(name).abandoned.set()
             getattr(handlers, kind)(*(value if kind == "done" else [value]))
 
         def deliver(kind: str, value: Any) -> None:

@@ -38,7 +38,7 @@ def main() -> None:
     # Whatever a library prints must not land among the pickles.
     os.dup2(sys.stderr.fileno(), sys.stdout.fileno())
     if hasattr(os, "nice"):
-        os.nice(10)
+        os.nice(5)
     requests: queue.Queue[Any] = queue.Queue()
     cancel = threading.Event()
 

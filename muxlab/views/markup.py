@@ -99,9 +99,10 @@ def change(before: float, after: float) -> str:
 
 
 def busy(text: str, fraction: float, stop_key: str) -> str:
-    value = f' value="{fraction:.2f}"' if fraction else ""
     stop = button(stop_key, "Cancel", "Stop, and take the best result so far")
-    return f'<div class="card busy" role="status">{escape(text)}<progress{value}></progress>{stop}</div>'
+    return (
+        f'<div class="card busy" role="status">{escape(text)}<progress value="{fraction:.2f}"></progress>{stop}</div>'
+    )
 
 
 def table(header: Sequence[str], rows: Iterable[Sequence[str]], chosen: int | None = None, named: bool = False) -> str:

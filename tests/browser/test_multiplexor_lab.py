@@ -67,7 +67,7 @@ def test_a_long_search_shows_nothing_stale_and_can_be_cancelled(server, new_page
     page = new_page(
         server.url + link("multiplexor", example="inversion", size=16, method="auto", max_error=1e-3, tab="values")
     )
-    expect(page.locator("progress[value]")).to_be_visible()
+    expect(page.locator('progress:not([value="0.00"])')).to_be_visible()
     expect(page.get_by_text("The circuits will appear here")).to_be_visible()
     press(page, "Cancel")
     expect(page.get_by_text("Stopped early")).to_be_visible()

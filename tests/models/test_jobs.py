@@ -74,6 +74,15 @@ def test_a_newer_request_replaces_an_older_one(page):
     assert len(page.jobs) == 0
 
 
+def test_a_report_that_arrives_after_the_result_is_dropped(page):
+    page.start(until_stopped)
+    late_report = page.calls.get(timeout=120)
+    page.jobs.stop("main")
+    page.wait_for("done")
+    late_report()
+    assert page.events[-1][0] == "done"
+
+
 def test_work_is_bounded_in_time(page, monkeypatch):
     monkeypatch.setattr(jobs, "TIME_LIMIT", 0.3)
     page.start(until_stopped)

@@ -28,7 +28,11 @@ function allowSlowDrags() {
   for (const view of window.Bokeh.index.all_views()) {
     const gestures = view.model.toolbar?.tools?.some((tool) => tool.type === "PointDrawTool")
       && view.canvas_view?.ui_event_bus?.ui_gestures;
-    if (gestures) Object.defineProperty(gestures, "press_threshold", { value: 60_000, configurable: true });
+    if (!gestures || view.el.onpointerenter) continue;
+    // The setting is shared by all plots, so it holds only while the pointer is over this one.
+    const usual = gestures.constructor.press_threshold;
+    view.el.onpointerenter = () => (gestures.constructor.press_threshold = 60_000);
+    view.el.onpointerleave = () => (gestures.constructor.press_threshold = usual);
   }
 }
 
