@@ -142,7 +142,7 @@ def t_count_curves(angle: float, watch: Watch) -> dict[str, list[tuple[float, in
     return curves
 
 
-def t_count_of(circuit: Circuit, error: float, watch: Watch) -> Result:
+def t_count_of(circuit: Circuit | Multiplexor, error: float, watch: Watch) -> Result:
     """A lab's circuit in Clifford+T."""
     options: dict[str, Any] = options_of(watch)
     return to_clifford_t(circuit, max_error=error, progress=options["progress"], cancel=options["cancel"])

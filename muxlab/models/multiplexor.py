@@ -1,7 +1,7 @@
 """The state of the multiplexor lab."""
 
 from collections.abc import Callable
-from functools import cache
+from functools import cache, lru_cache
 from typing import Any
 
 import numpy as np
@@ -12,7 +12,7 @@ from muxlab.array_files import array_file
 from muxlab.compiler.states import StateSynthesis, prepared_by
 from muxlab.errors import InputError, check_choice, check_integer
 from muxlab.linalg.arrays import Array
-from muxlab.linalg.gray import popcount
+from muxlab.linalg.gray import Permutation, popcount
 from muxlab.linalg.subsets import FITS, errors_by_subset
 from muxlab.models.base import BUDGETS, LabModel, Outcome, State, budget_in, portable, settle_budget
 from muxlab.models.conventions import angle_scale, from_convention
@@ -28,7 +28,7 @@ from muxlab.multiplexors.result import walk_of
 from muxlab.multiplexors.sparse import DiagonalSynthesis
 from muxlab.multiplexors.synthesis import Synthesis, pareto
 from muxlab.multiplexors.tables import my_moo_files
-from muxlab.multiplexors.truncation import check_deficit
+from muxlab.multiplexors.truncation import best_truncations, check_deficit
 from muxlab.multiplexors.u2 import U2Multiplexor
 from muxlab.progress import Watch
 from muxlab.readers.numbers import formula_values
@@ -138,7 +138,10 @@ class MultiplexorModel(LabModel):
             return Outcome(keep_terms(mux, state.terms, refit=state.fit == "midpoint"))
         if uses_deficit(state):
             route = "alpha-beta" if state.method == "alpha-beta" else "middle"
-            return Outcome(truncate(mux, state.deficit, state.permutation, fit=state.fit, route=route))
+            permutation = state.permutation
+            if state.kind == "rotation" and permutation == "dominant" and state.size <= _QUICK_CONTROLS:
+                permutation = _best_permutations(mux, state.fit)[state.deficit]
+            return Outcome(truncate(mux, state.deficit, permutation, fit=state.fit, route=route))
         return Outcome(approximate_within(mux, budget, state.method, state.fit, watch))
 
     def python(self) -> str:
@@ -171,6 +174,12 @@ class MultiplexorModel(LabModel):
             files["out_phis.txt"] = lambda: ("out_phis.txt", texts()["out_phis.txt"])
             files["out_error.txt"] = lambda: ("out_error.txt", texts()["out_error.txt"])
         return files
+
+
+@lru_cache(maxsize=64)
+def _best_permutations(mux: Multiplexor, fit: str) -> list[Permutation]:
+    """For every deficit at once, so that moving the slider repeats no search."""
+    return [permutation for _, permutation, _ in best_truncations(mux.phi, fit, range(mux.num_controls + 1))]
 
 
 def _given(source: Any) -> dict[str, Any]:

@@ -120,7 +120,7 @@ class PulsesModel(LabModel):
         if state.tab == "errors":
             return Outcome(error_propagation(state.error_qubits, **_error_options(state), **options_of(watch)))
         circuit, (pulse, points) = compile_unitary(state.matrix).circuit, _pulse(state, watch)
-        return Outcome(pulse, {"circuit": chain_cost(circuit), "cnots": circuit.cnot_count, "points": points})
+        return Outcome(pulse, {"circuit": chain_cost(circuit), "gates": circuit, "points": points})
 
     def python(self) -> str:
         state = self.state

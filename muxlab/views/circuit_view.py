@@ -90,7 +90,8 @@ def _equation(symbol: str, circuit: str) -> str:
 
 
 def walks_html(view: Paged, mux: Multiplexor, result: Result) -> str:
-    count = 16
+    # Long labels leave room for fewer rotations.
+    count = 16 if mux.num_controls <= 7 else 8
     exact_start, exact_pager = view.page("exact", count, len(mux.phi), "rotations")
     short_start, short_pager = view.page("short", count, len(walk_of(result).terms), "rotations")
     exact, short = walk_drawings(mux, result, (exact_start, short_start), count)

@@ -111,7 +111,7 @@ class CompilerPage(Page):
     def cards(self, state: State, outcome: Outcome) -> list[str]:
         result = outcome.result
         cnots = cnot_card(_generic_cnots(state), result, "a generic unitary")
-        return [cnots, error_card(result), infidelity_card(result), self.t_card()]
+        return [cnots, error_card(result), infidelity_card(result), self.t_card(result.circuit)]
 
     def _tree_html(self, state: State, outcome: Outcome | None) -> str:
         nodes = self._tree.get((state.matrix,), tree_nodes, state.matrix)

@@ -105,4 +105,4 @@ class GateSetsPage(Page):
             return [t_gates, error_card(result, f"By {result.method.title().replace('-', '–')}")]
         below = f"For {len(result.steps)} two-level matrices" if result.steps is not None else "By the general recipe"
         cnots = markup.card("CNOTs", f"{circuit.cnot_count:,}", below, "Two-qubit gates.")
-        return [cnots, error_card(result, "The phase gate is missing"), self.t_card()]
+        return [cnots, error_card(result, "The phase gate is missing"), self.t_card(result.circuit)]

@@ -1,5 +1,6 @@
 """The public Viewers."""
 
+import sys
 from typing import Any
 
 import panel as pn
@@ -13,9 +14,15 @@ from muxlab.models.pulses import PulsesModel
 from muxlab.views.workbench import Workbench
 
 
+def _in_notebook() -> bool:
+    return "IPython" in sys.modules and hasattr(sys.modules["IPython"].get_ipython(), "kernel")
+
+
 class _Lab(pn.viewable.Viewer):
     def __init__(self, model: LabModel) -> None:
         super().__init__()
+        if _in_notebook() and not pn.extension._loaded:
+            pn.extension(inline=True)
         self._model, self._labs = model, Labs(model)
 
     @property

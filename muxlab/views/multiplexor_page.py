@@ -4,9 +4,12 @@ from typing import Any
 
 from muxlab.models.base import Outcome, State
 from muxlab.models.conventions import angle_scale, from_convention
+from muxlab.models.gatesets import t_count_of
 from muxlab.models.inputs import MULTIPLEXOR_KINDS
 from muxlab.models.multiplexor import METHODS_OF, TABS_OF, exact_cnots, multiplexor_in, uses_deficit
 from muxlab.multiplexors.permutations import format_permutation
+from muxlab.multiplexors.result import Result
+from muxlab.views import markup
 from muxlab.views.budget_control import budget_control
 from muxlab.views.cards import cnot_card, error_card, infidelity_card, linearized_card
 from muxlab.views.circuit_view import Paged, gates_html, walks_html
@@ -14,7 +17,7 @@ from muxlab.views.inputs import InputControl
 from muxlab.views.layout import column, panel, row, section
 from muxlab.views.multiplexor_plots import METHOD_LABELS, FrontierPlot, SpectrumPlot, ValuesPlot, symbol_of
 from muxlab.views.multiplexor_tables import ErrorTable, basis_html, values_html
-from muxlab.views.page import Group, Page, Tabs, Text, View
+from muxlab.views.page import Group, Page, SideWork, Tabs, Text, View
 
 _KINDS = {"Rotation multiplexor": "rotation", "U(2) multiplexor": "u2", "Diagonal": "diagonal", "State": "state"}
 _PURPOSES = {
@@ -51,6 +54,7 @@ class MultiplexorPage(Page):
         return _PURPOSES[self.model.kind]
 
     def build(self) -> tuple[list[Any], View]:
+        self._fewest_t = SideWork(self)
         views = {
             "errors": ("Error table", lambda: ErrorTable(self)),
             "spectrum": ("Spectrum", lambda: SpectrumPlot(self)),
@@ -140,10 +144,28 @@ class MultiplexorPage(Page):
         result = outcome.result
         cnots = cnot_card(exact_cnots(state), result, "the general circuit")
         if state.kind == "state":
-            return [cnots, infidelity_card(result), error_card(result, "Distance between the states"), self.t_card()]
+            return [
+                cnots,
+                infidelity_card(result),
+                error_card(result, "Distance between the states"),
+                self.t_card(result.circuit),
+            ]
         if state.kind != "rotation":
-            return [cnots, error_card(result), infidelity_card(result), self.t_card()]
-        return [cnots, error_card(result), linearized_card(result, symbol_of(state), angle_scale(state)), self.t_card()]
+            return [cnots, error_card(result), infidelity_card(result), self.t_card(result.circuit)]
+        linearized = linearized_card(result, symbol_of(state), angle_scale(state))
+        return [cnots, error_card(result), linearized, self.t_card(result.circuit), self._fewest_t_card(state, result)]
+
+    def _fewest_t_card(self, state: State, result: Result) -> str:
+        """Beside a T count: what choosing the terms for T gates, not for CNOTs, reaches at the same total error."""
+        if self.rounded is None:
+            return ""
+        total = result.error + self.rounded.error
+        best = self._fewest_t.get((self.rounded,), t_count_of, multiplexor_in(state), total)
+        value = "…" if best is None else self.t_download("fewest_t.qasm", best)
+        below = self._fewest_t.failure or f"Within the same total, {markup.number(total, 2)}"
+        return markup.card(
+            "T gates, by search", value, below, "The Walsh terms chosen for few T gates, not for few CNOTs."
+        )
 
 
 def _circuits_html(view: Paged, state: State, outcome: Outcome) -> str:

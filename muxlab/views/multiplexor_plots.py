@@ -28,6 +28,7 @@ METHOD_LABELS = {
 }
 _FLOOR = 1e-9
 _DECIMALS = 11
+_MAX_BARS = 128
 
 
 def symbol_of(state: State) -> str:
@@ -69,9 +70,13 @@ class ValuesPlot(View):
         self._bottom = plots.figure("branch b: the state of the controls", "residual", x_range=self._top.x_range)
         self._top.xaxis.major_label_text_font_size = "0px"
         self._top.step("x", "y", source=self._actual, mode="center", color=ORANGE, width=2.5)
-        self._points = self._top.scatter("x", "y", source=self._target, color=BLUE, nonselection_alpha=1)
+        self._points = self._top.scatter(
+            "x", "y", source=self._target, fill_color=BLUE, line_color=None, nonselection_alpha=1
+        )
         self._bars = self._bottom.segment("x", 0, "x", "residual", source=self._actual, color=GREY)
         self._top.y_range.min_interval, self._bottom.y_range.min_interval = 1e-6, 1e-9
+        # Each bar is stroked by itself, which is slow for many. One line is not.
+        self._trace = self._bottom.line("x", "residual", source=self._actual, color=GREY)
         self._bottom.yaxis.ticker.desired_num_ticks = 3
         self._bottom.xaxis.ticker.min_interval = self._top.xaxis.ticker.min_interval = 1
         self._drag = PointDrawTool(renderers=[self._points], add=False)
@@ -103,6 +108,7 @@ class ValuesPlot(View):
             glyph.size = _marker_size(len(places))
         # A quick drag has left the point by the time that Bokeh looks for it.
         self._points.glyph.hit_dilation = 2.5 if len(places) <= 32 else 1.0
+        self._bars.visible, self._trace.visible = len(places) <= _MAX_BARS, len(places) > _MAX_BARS
         self._bars.glyph.line_width = max(1.0, _marker_size(len(places)) - 2)
         movable = state.kind in ("rotation", "diagonal") and len(places) == len(target)
         self._top.toolbar.active_drag = self._drag if movable else None

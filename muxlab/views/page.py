@@ -4,6 +4,7 @@ from collections.abc import Callable, Mapping
 from html import escape
 from typing import Any, ClassVar
 
+from muxlab.circuits.circuit import Circuit
 from muxlab.errors import InputError
 from muxlab.extras import MissingExtra
 from muxlab.models.base import LabModel, Outcome, State
@@ -127,6 +128,7 @@ class Page:
         self._hidden = False
         self._t_request: tuple[Result, float] | None = None
         self._t_work = SideWork(self)
+        self._t_files: dict[str, Circuit] = {}
         self._headline = Html(on_press=self._press)
         sidebar, self._body = self.build()
         side = column(*sidebar, styles={"flex": "1 1 max(250px, 19vw)"})
@@ -241,24 +243,34 @@ class Page:
         elif key == "again":
             self._halted = None
             self.refresh()
-        elif key == "t-file" and self._t_work.value is not None:
-            self.visit.bridge.download("clifford_t.qasm", self._t_work.value.circuit.to_qasm())
+        elif key in self._t_files:
+            self.visit.bridge.download(key, self._t_files[key].to_qasm())
         elif (outcome := self.model.known_outcome()) is not None:
             self._t_request = (outcome.result, _T_ERRORS[key]) if key in _T_ERRORS else None
             self._t_work.forget()
             self.redraw()
 
-    def t_card(self) -> str:
+    def t_download(self, name: str, rounded: Result) -> str:
+        """A T count, with a button that downloads its circuit."""
+        self._t_files[name] = rounded.circuit
+        return f"{rounded.circuit.t_count:,} {markup.button(name, 'QASM', 'Download it', 'small')}"
+
+    @property
+    def rounded(self) -> Result | None:
+        """The circuit on screen in Clifford+T, once that has been asked for and is there."""
+        return self._t_work.value
+
+    def t_card(self, circuit: Circuit) -> str:
         """The T count, which takes seconds and so waits to be asked for."""
         hover = "The T gates of this circuit once its rotations are rounded to Clifford gates and T."
         if self._t_request is None:
             buttons = (markup.button(label, label, f"Round to within {label}", "small") for label in _T_ERRORS)
             return markup.card("T gates", " ".join(buttons), "Pick an error, to count them", hover)
         result, error = self._t_request
-        rounded = self._t_work.get((result, error), t_count_of, result.circuit, error)
+        rounded = self._t_work.get((result, error), t_count_of, circuit, error)
         reset = markup.button("t-reset", "✕", "Forget this count", "small", aria_label="Forget the T count")
         if rounded is None:
             return markup.card("T gates", f"… {reset}", self._t_work.failure or "Rounding each rotation", hover)
-        value = f"{rounded.circuit.t_count:,} {markup.button('t-file', 'QASM', 'Download it', 'small')} {reset}"
+        value = f"{self.t_download('clifford_t.qasm', rounded)} {reset}"
         added = f"Adds an error of {'at most ' * rounded.error_is_bound}{markup.number(rounded.error, 2)}"
         return markup.card("T gates", value, added, f"{hover} By {rounded.method}.")

@@ -246,6 +246,7 @@ class PulsesPage(Page):
             markup.card("Duration (1/J)", markup.change(circuit.duration, result.duration), against, _DURATION_HELP),
             markup.card("Infidelity", markup.number(result.infidelity), verdict, INFIDELITY_HELP),
             _quality_card(circuit.quality(relaxation), quality(result.fidelity, result.duration, relaxation), against),
+            self.t_card(outcome.details["gates"]) if state.tab == "circuit" else "",
         ]
 
 

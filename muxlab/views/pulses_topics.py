@@ -120,7 +120,7 @@ class AgainstCircuit(View):
         needed = break_even_fidelity(circuit.fidelity, 1, circuit.duration, pulse.duration, relaxation)
         verdict = f"wins once its fidelity is above {needed:.4f}" if needed < 1 else "cannot win, however exact it is"
         notes = (
-            f"The circuit has {markup.plural(outcome.details['cnots'], 'CNOT')}, "
+            f"The circuit has {markup.plural(outcome.details['gates'].cnot_count, 'CNOT')}, "
             f"or {circuit.cnots:,} between neighbours on an "
             f"Ising chain. Their time and fidelity are those of {SOURCES[circuit.source]}, "
             "and one-qubit gates are free.",

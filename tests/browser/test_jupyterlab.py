@@ -7,8 +7,7 @@ from benchmarks.browser import serving
 from tests.browser.pages import card, expect
 
 CELLS = [
-    "import panel as pn\nfrom muxlab.views import MultiplexorLab\npn.extension(inline=True)",
-    "lab = MultiplexorLab()\nlab",
+    "from muxlab.views import MultiplexorLab\nlab = MultiplexorLab()\nlab",
     "print('deficit is', lab.model.deficit)\nlab.model.update(method='auto', max_cnots=6)",
 ]
 
@@ -41,15 +40,13 @@ def test_a_widget_moves_inside_jupyterlab(new_page, tmp_path):
             page.evaluate("jupyterapp.commands.execute('notebook:run-cell')")
 
         run(0)
-        page.wait_for_function("window.Bokeh?.Panel")
-        run(1)
         expect(card(page, "CNOTs")).to_have_text("8 → 4")
         page.wait_for_timeout(2000)
         page.get_by_role("slider", name="Bit deficit δ").press("ArrowRight")
         expect(card(page, "CNOTs")).to_have_text("8 → 2")
         plotted = "[...Bokeh.documents.at(-1).all_models].find((model) => model.data?.residual)"
         page.wait_for_function(f"new Set({plotted}.data.y).size === 2")
-        run(2)
+        run(1)
         expect(page.get_by_text("deficit is 2")).to_be_visible()
         expect(card(page, "CNOTs")).to_have_text("8 → 6")
         page.wait_for_function(f"new Set({plotted}.data.y).size > 4")

@@ -61,6 +61,11 @@ def test_frontier_budget_and_t_count(server, new_page):
     expect(card(page, "CNOTs")).to_have_text("32 → 6")
     press(page, "10⁻²")
     expect(card(page, "T gates")).to_have_text(re.compile(r"^\d+ QASM"))
+    expect(card(page, "T gates, by search")).to_have_text(re.compile(r"^\d+ QASM"))
+    rounded = pages.download(page, page.get_by_role("button", name="QASM", exact=True).last.click)
+    assert len(re.findall(rb"^t(dg)? ", rounded, re.MULTILINE)) == int(
+        card(page, "T gates, by search").inner_text().split()[0]
+    )
 
 
 def test_a_long_search_shows_nothing_stale_and_can_be_cancelled(server, new_page):
@@ -73,7 +78,7 @@ def test_a_long_search_shows_nothing_stale_and_can_be_cancelled(server, new_page
     expect(page.get_by_text("Stopped early")).to_be_visible()
     assert float(card(page, "Error").inner_text()) <= 1e-3
     page.get_by_role("button", name="Last page").nth(1).click()
-    expect(page.get_by_text("65,521–65,536 of 65,536")).to_be_visible()
+    expect(page.get_by_text("65,529–65,536 of 65,536")).to_be_visible()
 
 
 def test_save_open_undo_reload_and_damaged_links(server, new_page):

@@ -42,7 +42,7 @@ def test_a_refused_value_leaves_the_lab_as_it_was_and_stays_text():
 
 def test_a_long_circuit_is_drawn_a_page_at_a_time():
     view = MultiplexorLab(example="sine", size=11).__panel__()
-    assert "rotations 1–16 of 2,048" in text_of(view)
+    assert "rotations 1–8 of 2,048" in text_of(view)
     assert len(text_of(view)) < 100_000
 
 
