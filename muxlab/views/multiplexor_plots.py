@@ -147,6 +147,7 @@ class SpectrumPlot(View):
         plot = plots.figure("Walsh term m, from slowest to fastest", "|θ|", y_axis_type="log")
         plot.xaxis.ticker = plot.xgrid.ticker = FixedTicker()
         self._axis = plot.xaxis[0]
+        plot.yaxis.ticker.desired_num_ticks = 3
         self._points = plot.scatter(
             "x", "y", source=self._source, color="colour", marker="marker", line_width=2, hit_dilation=1.6
         )
