@@ -1,5 +1,6 @@
 """Serving the dashboard."""
 
+import asyncio
 import errno
 import socket
 import webbrowser
@@ -7,12 +8,19 @@ from pathlib import Path
 from typing import Any
 
 import panel as pn
+from tornado.websocket import WebSocketClosedError
 
 from muxlab.errors import InputError, quote
 from muxlab.models.jobs import warm_up
 from muxlab.views.labs import MultiplexorLab
 
 _LOOPBACK = ("localhost", "127.0.0.1")
+
+
+def report_unless_visitor_left(loop: asyncio.AbstractEventLoop, context: dict[str, Any]) -> None:
+    """Panel does not wait for its writes, so a tab that closes during one would leave a traceback in the log."""
+    if not isinstance(context.get("exception"), WebSocketClosedError):
+        loop.default_exception_handler(context)
 
 
 def serve(address: str, port: int, origins: list[str], open_browser: bool, **login: Any) -> None:
@@ -43,6 +51,7 @@ def serve(address: str, port: int, origins: list[str], open_browser: bool, **log
         raise InputError(f"--allow-origin takes a host and perhaps a port, as in lab.example:5006. {error}") from error
     warm_up()
     url = f"http://{'localhost' if address in ('0.0.0.0', '::') else address}:{port}/"
+    server.io_loop.asyncio_loop.set_exception_handler(report_unless_visitor_left)
     server.start()
     print(f"muxlab is at {url} (Ctrl+C stops it)", flush=True)
     if open_browser:
