@@ -7,14 +7,13 @@ import contextlib
 import itertools
 import os
 import pickle
-import subprocess
-import sys
 import threading
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import IO, Any, cast
 
 from muxlab.progress import Watch
+from muxlab.spawning import start_worker
 
 #: After this long a job is asked for its best so far.
 TIME_LIMIT = 180.0
@@ -25,7 +24,6 @@ JOBS_IN_ALL = max(4, 2 * (os.cpu_count() or 1))
 _GRACE, _ABANDON_GRACE = 30.0, 0.4
 _IDLE_WORKERS = 2
 _TRIES_UNSAID = 8
-_ONE_THREAD = dict.fromkeys(("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS", "RAYON_NUM_THREADS"), "1")
 
 
 class _Stopped:
@@ -43,12 +41,7 @@ def options_of(watch: Watch) -> dict[str, Any]:
 
 class _Worker:
     def __init__(self) -> None:
-        # The same search path, so that the worker runs the same muxlab as its parent.
-        environment = {**os.environ, **_ONE_THREAD, "PYTHONPATH": os.pathsep.join(filter(None, sys.path))}
-        command = [sys.executable, "-P", "-c", "from muxlab.models.worker import main; main()"]
-        self.process = subprocess.Popen(
-            command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, env=environment, start_new_session=True
-        )
+        self.process = start_worker("muxlab.models.worker", "main")
         self._requests, self._replies = cast(IO[bytes], self.process.stdin), cast(IO[bytes], self.process.stdout)
         self._writing = threading.Lock()
 

@@ -13,10 +13,10 @@ import threading
 from collections.abc import Callable
 from concurrent.futures import BrokenExecutor, Executor, Future, ThreadPoolExecutor
 from contextlib import suppress
-from pathlib import Path
 from typing import Any
 
-_ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
+from muxlab.spawning import start_worker
+
 _TRIES = 3
 
 
@@ -54,18 +54,10 @@ class LocalProcesses(Executor):
         raise BrokenExecutor(f"A worker process died {_TRIES} times on one task. The machine may be out of memory.")
 
     def _start(self) -> subprocess.Popen[bytes]:
-        path = os.pathsep.join([*map(os.path.abspath, sys.path), str(Path(__file__).parents[2])])
         with self._lock:
             if self._closed:
                 raise BrokenExecutor("The workers were shut down.")
-            process = subprocess.Popen(
-                [sys.executable, "-P", "-c", f"from {__name__} import serve; serve()"],
-                stdin=subprocess.PIPE,
-                stdout=subprocess.PIPE,
-                env={**os.environ, **_ONE_THREAD, "PYTHONPATH": path},
-                # Ctrl-C is for the caller, which then stops its workers.
-                start_new_session=True,
-            )
+            process = start_worker(__name__, "serve")
             self.processes.append(process)
         return process
 

@@ -123,7 +123,7 @@ class Page:
         self._seen: State | None = None
         self._before: State | None = None
         self._running: State | None = None
-        self._halted: State | None = None
+        self._halted = False
         self._cancelled = False
         self._hidden = False
         self._t_request: tuple[Result, float] | None = None
@@ -154,9 +154,9 @@ class Page:
         model: LabModel = self.model
         self.controls.sync()
         if self._seen is not None and not model.same_outcome(self._seen):
-            self._before, self._halted = self._seen, None
+            self._before, self._halted = self._seen, False
         self._seen = model.state
-        if self._halted is not None:
+        if self._halted:
             return self.redraw()
         if model.known_outcome() is None and not model.is_quick():
             self._start(model.state)
@@ -203,7 +203,7 @@ class Page:
         """A refused change is taken back. A cancelled one stays, without a result."""
         before, self._before = self._before, None
         if before is None or self._cancelled:
-            self._halted = self.model.state
+            self._halted = True
             self.redraw()
         else:
             self._seen = before
@@ -220,7 +220,7 @@ class Page:
         if self._t_request is not None and (outcome is None or outcome.result is not self._t_request[0]):
             self._t_request = None
             self._t_work.forget()
-        if outcome is None and self._halted is not None:
+        if outcome is None and self._halted:
             again = markup.button("again", "Run again", kind="primary")
             self._show_headline(f'<div class="card busy">There is no result. Change a setting, or {again}</div>')
         elif outcome is None:
@@ -241,7 +241,7 @@ class Page:
             self._cancelled = True
             self.visit.jobs.stop(self)
         elif key == "again":
-            self._halted = None
+            self._halted = False
             self.refresh()
         elif key in self._t_files:
             self.visit.bridge.download(key, self._t_files[key].to_qasm())
