@@ -160,6 +160,8 @@ GALLERIES: dict[str, dict[str, Changes]] = {
         "A pulse with bounded amplitudes": {"example": "cnot", "qubits": 2, "duration": 1.5, "max_amplitude": 8},
         "A 40-qubit SWAP, by the paper’s times": {"tab": "assembly", "source": "paper", "block": 8, "chain_qubits": 40},
         "A NOT with 10 controls": {"tab": "assembly", "family": "controlled-not", "relaxation_time": 2000},
+        "X⊗X under 5 controls": {"tab": "assembly", "gate": "X⊗X", "chain_qubits": 8},
+        "The least that a general gate takes": {"tab": "bounds"},
         "Errors on 5-qubit gates": {"tab": "errors", "error_qubits": 5},
     },
 }

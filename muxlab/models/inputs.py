@@ -60,7 +60,7 @@ def settle_input(state: State, changed: set[str], kind: InputKind) -> bool:
         values = kind.check(given)
         # A saved file holds both, and keeps its numbers bit for bit.
         if "example" in changed:
-            values = given if isinstance(given, np.ndarray) and _alike(given, values) else values
+            values = given if isinstance(given, np.ndarray) and alike(given, values) else values
         else:
             state.example = ""
     elif not changed & {"fresh", "example", "seed", kind.field, kind.size_field} or not state.example:
@@ -85,7 +85,8 @@ def settle_input(state: State, changed: set[str], kind: InputKind) -> bool:
     return True
 
 
-def _alike(given: Array, checked: Array) -> bool:
+def alike(given: Array, checked: Array) -> bool:
+    """Whether checking changed no more than the last digits."""
     return given.shape == checked.shape and given.dtype == checked.dtype and np.allclose(given, checked, 0, 1e-13)
 
 

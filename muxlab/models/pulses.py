@@ -12,16 +12,19 @@ import param
 from muxlab import examples, pulses
 from muxlab.array_files import array_file
 from muxlab.compiler.unitaries import compile_unitary
-from muxlab.errors import InputError, check_positive
+from muxlab.errors import InputError, check_choice, check_positive
 from muxlab.linalg.arrays import Array, angle_vector, bits_for, frozen
+from muxlab.linalg.rotations import HADAMARD, PAULI, rotation
 from muxlab.models.base import LabModel, Outcome, State, differences
-from muxlab.models.inputs import matrices, settle_input
+from muxlab.models.inputs import alike, matrices, settle_input
 from muxlab.models.jobs import options_of
 from muxlab.models.programs import call, program
 from muxlab.multiplexors.approximation import truncate
 from muxlab.multiplexors.multiplexor import Multiplexor
 from muxlab.progress import Watch
+from muxlab.pulses.assembly import MAX_ASSEMBLY_QUBITS, check_gate
 from muxlab.pulses.block_times import SOURCES
+from muxlab.pulses.bounds import TABLE_QUBITS, lower_bound
 from muxlab.pulses.chain import ChainCost, chain_cost
 from muxlab.pulses.executors import SERIAL
 from muxlab.pulses.families import FAMILIES, block_sizes
@@ -43,6 +46,14 @@ INPUT = matrices(
     {**{name: _named(name) for name in ("swap", "cnot", "toffoli", "fourier")}, "random": examples.MATRICES["random"]},
 )
 CHAINS = {"ising": pulses.ising_chain, "heisenberg": pulses.heisenberg_chain}
+#: Gates to put under controls: one for each part of Corollary 2 of arXiv:0712.3227, and more for its third.
+GATES = {
+    "RY(π/2)": rotation("y", np.pi / 2),
+    "H": HADAMARD,
+    "X⊗X": np.kron(PAULI["x"], PAULI["x"]),
+    "H⊗H": np.kron(HADAMARD, HADAMARD),
+    "Z⊗Z⊗Z": np.kron(PAULI["z"], np.kron(PAULI["z"], PAULI["z"])),
+}
 
 _PULSE = frozenset(
     {"matrix", "coupling", "search", "duration", "slices", "max_infidelity", "max_amplitude", "global_phase", "seed"}
@@ -52,8 +63,9 @@ _DEPENDS = {
     "pulse": _PULSE,
     "circuit": _PULSE,
     "deficit": frozenset({"phi"}),
-    "assembly": frozenset({"family", "scheme", "source", "block", "chain_qubits"}),
+    "assembly": frozenset({"family", "scheme", "source", "block", "chain_qubits", "gate"}),
     "errors": frozenset({"error_qubits", "gate_fidelity", "errors", "seed"}),
+    "bounds": frozenset({"bound_block"}),
 }
 
 
@@ -83,6 +95,8 @@ class PulsesModel(LabModel):
     source = param.Selector(objects=list(SOURCES), doc="Where the times of the blocks come from.")
     block = param.Integer(3, bounds=(2, 10), doc="The most qubits in one block.")
     chain_qubits = param.Integer(12, bounds=(5, 100))
+    gate = param.Parameter("RY(π/2)", doc='The U of the family "controlled-u": the name of an example, or a matrix.')
+    bound_block = param.Integer(10, bounds=(3, 10), doc="The block size whose lower bounds stand beside those of 2.")
     error_qubits = param.Integer(2, bounds=(1, 6))
     gate_fidelity = param.Parameter(0.99999)
     errors = param.Selector(objects=["repeated", "fresh"], doc="Whether a gate keeps its error, or draws a new one.")
@@ -107,9 +121,13 @@ class PulsesModel(LabModel):
         if "block" in changed and state.block not in sizes:
             raise InputError(f"Here a block has {', '.join(map(str, sizes))} qubits, not {state.block}.")
         state.block = min(sizes, key=lambda size: abs(size - state.block))
+        _settle_gate(state, changed)
 
     def same_outcome(self, other: State) -> bool:
         return _DEPENDS[other.tab] is _DEPENDS[self.tab] and not differences(other, self.state) & _DEPENDS[self.tab]
+
+    def is_quick(self) -> bool:
+        return bool(self.tab == "bounds")
 
     @staticmethod
     def compute(state: State, watch: Watch) -> Outcome:
@@ -117,6 +135,9 @@ class PulsesModel(LabModel):
             return _deficits(state.phi)
         if state.tab == "assembly":
             return _assembly(state)
+        if state.tab == "bounds":
+            sizes = (2, state.bound_block)
+            return Outcome({m: {n: lower_bound(n, m) for n in TABLE_QUBITS if n >= m} for m in sizes})
         if state.tab == "errors":
             return Outcome(error_propagation(state.error_qubits, **_error_options(state), **options_of(watch)))
         circuit, (pulse, points) = compile_unitary(state.matrix).circuit, _pulse(state, watch)
@@ -132,8 +153,12 @@ class PulsesModel(LabModel):
             lines.append("result = [muxlab.pulses.chain_cost(circuit, infidelity=lost) for circuit, lost in circuits]")
             return program(state.phi, "phi", *lines)
         if state.tab == "assembly":
-            line = call("pulses.assemble", repr(state.family), str(state.chain_qubits), **_assembly_options(state))
-            return program(None, "", f"result = {line}")
+            gate = _gate_of(state)
+            given = [repr(state.family), str(state.chain_qubits), *([] if gate is None else ["gate=gate"])]
+            return program(gate, "gate", f"result = {call('pulses.assemble', *given, **_assembly_options(state))}")
+        if state.tab == "bounds":
+            column = f"{{n: muxlab.pulses.lower_bound(n, m) for n in {TABLE_QUBITS} if n >= m}}"
+            return program(None, "", f"result = {{m: {column} for m in (2, {state.bound_block})}}")
         if state.tab == "errors":
             return program(
                 None,
@@ -155,6 +180,26 @@ class PulsesModel(LabModel):
             "CSV": lambda: ("pulse.csv", self.result.to_csv()),
             "Input": lambda: ("input.npy", array_file(self.matrix, ".npy")),
         }
+
+
+def _settle_gate(state: State, changed: set[str]) -> None:
+    if "gate" in changed and "family" not in changed:
+        state.family = "controlled-u"
+    if isinstance(state.gate, str):
+        check_choice("gate", state.gate, GATES)
+    elif changed & {"gate", "chain_qubits"}:
+        # A gate that is not in use sets no limit on the chain.
+        checked = check_gate(state.gate, state.chain_qubits if state.family == "controlled-u" else MAX_ASSEMBLY_QUBITS)
+        # A saved file keeps its numbers bit for bit.
+        is_kept = isinstance(state.gate, np.ndarray) and alike(state.gate, checked)
+        if "gate" in changed:
+            state.gate = frozen(np.array(state.gate if is_kept else checked))
+
+
+def _gate_of(state: State) -> Array | None:
+    if state.family != "controlled-u":
+        return None
+    return GATES[state.gate] if isinstance(state.gate, str) else state.gate
 
 
 def _pulse_options(state: State) -> dict[str, Any]:
@@ -199,9 +244,11 @@ def _deficits(phi: Array) -> Outcome:
 
 
 def _assembly(state: State) -> Outcome:
-    assembly = pulses.assemble(state.family, state.chain_qubits, **_assembly_options(state))
+    gate = _gate_of(state)
+    assembly = pulses.assemble(state.family, state.chain_qubits, gate=gate, **_assembly_options(state))
     timed = [(block.name, block.qubits, block.start, block.duration) for block in assembly.blocks if block.duration]
-    return Outcome(assembly, {"blocks": timed[:MAX_DRAWN_BLOCKS], "count": len(timed)})
+    gate_qubits = 0 if gate is None else bits_for(len(gate))
+    return Outcome(assembly, {"blocks": timed[:MAX_DRAWN_BLOCKS], "count": len(timed), "gate_qubits": gate_qubits})
 
 
 @cache
@@ -231,6 +278,11 @@ def _csv(state: State, outcome: Outcome) -> str:
 
     if state.tab == "errors":
         return str(outcome.result.to_csv(index=False))
+    if state.tab == "bounds":
+        lines = [
+            f"{n},{m},{gates},{slots}\n" for m, each in outcome.result.items() for n, (gates, slots) in each.items()
+        ]
+        return "".join(["qubits,block,gates,time_slots\n", *lines])
     if state.tab == "deficit":
         rows = [(d, c.duration, c.fidelity, c.quality(state.relaxation_time)) for d, c in enumerate(outcome.result)]
         return str(pd.DataFrame(rows, columns=["deficit", "duration", "fidelity", "quality"]).to_csv(index=False))

@@ -1,6 +1,7 @@
 """Gates as control pulses, and large gates assembled from them (Schulte-Herbrüggen et al., arXiv:0712.3227)."""
 
 from muxlab.pulses.assembly import Assembly, assemble
+from muxlab.pulses.bounds import lower_bound
 from muxlab.pulses.chain import chain_cost
 from muxlab.pulses.controllability import lie_rank
 from muxlab.pulses.grape import optimize_pulse
@@ -23,6 +24,7 @@ __all__ = [
     "heisenberg_chain",
     "ising_chain",
     "lie_rank",
+    "lower_bound",
     "measures",
     "optimize_pulse",
     "scaling_curve",

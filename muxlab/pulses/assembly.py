@@ -7,16 +7,19 @@ import numpy as np
 
 from muxlab.circuits.adapters import matrix_of
 from muxlab.errors import InputError, check_choice, check_integer, quote
-from muxlab.linalg.arrays import Array, finite_array
+from muxlab.linalg.arrays import Array, bits_for, finite_array
 from muxlab.linalg.rotations import rotation
 from muxlab.linalg.unitaries import nearest_unitary
 from muxlab.pulses import blocks
 from muxlab.pulses.block_times import SOURCES, TOFFOLI, TOFFOLI_CNOTS, BlockTimes
 from muxlab.pulses.families import FAMILIES, Design, block_sizes, controlled_design
 from muxlab.pulses.quality import RELAXATION_TIME, quality
+from muxlab.pulses.self_inverse import nearest_self_inverse
 
 MAX_ASSEMBLY_QUBITS = 256
 MAX_UNITARY_QUBITS = 12
+#: The change of basis of a general gate this large already takes thousands of CNOTs of neighbours.
+MAX_GATE_QUBITS = 5
 
 
 class Assembly:
@@ -94,26 +97,50 @@ def assemble(
 ) -> Assembly:
     """A gate on a chain of n qubits from blocks of at most `block` qubits, by default the largest there are.
 
-    The families are "swap" (of the ends), "fourier", "controlled-not" and "controlled-u". The last two act on qubit 0
-    when qubits 1 to n − 2 are 1, and borrow qubit n − 1. `gate` is the 2×2 U, by default RY(π/2). `scheme` 2 is the
-    paper's variant II of the Fourier transform, or its faster NOT. `source` is "library" for the times of muxlab's
-    pulses, or "paper" for the paper's linear fits.
+    Args:
+        family: "swap" (of the ends), "fourier", "controlled-not" or "controlled-u". The last two act on the lowest
+            qubits when all the others up to n − 2 are 1, and borrow qubit n − 1.
+        n: The length of the chain.
+        block: The most qubits in one block.
+        scheme: 2 is the paper's variant II of the Fourier transform, or its faster NOT.
+        source: "library" for the times of muxlab's pulses, or "paper" for the paper's linear fits.
+        gate: The U of "controlled-u", by default RY(π/2). It is any one-qubit gate, or a gate of up to 5 qubits that
+            is its own inverse and has trace 0 (the paper's Corollary 2(3)).
 
-    >>> assemble("swap", 4, block=2, source="paper")
-    <Assembly: swap on 4 qubits, 5 blocks, duration 4.5 by the paper's linear fits>
+    Returns:
+        The scheduled blocks, with their duration and quality.
+
+    Raises:
+        InputError: The source has no such blocks, the gate is of neither kind, or the chain is too short or too long.
+
+    Example:
+        >>> assemble("swap", 4, block=2, source="paper")
+        <Assembly: swap on 4 qubits, 5 blocks, duration 4.5 by the paper's linear fits>
+        >>> flip_both = np.eye(4)[::-1]
+        >>> [block.name for block in assemble("controlled-u", 5, gate=flip_both).blocks if block.duration]
+        ['CNOT', 'Toffoli', 'CNOT']
     """
     scheme, times = check_family(family, scheme, source, block)
     chosen = FAMILIES[family][scheme]
     n = check_integer(f"The number of qubits for {family!r}", n, chosen.fewest_qubits, MAX_ASSEMBLY_QUBITS)
     if family == "controlled-u":
-        return Assembly(family, n, controlled_design(_one_qubit_gate(gate), n, chosen, times), times)
+        return Assembly(family, n, controlled_design(check_gate(gate, n), n, chosen, times), times)
     if gate is not None:
         raise InputError(f"Only the family 'controlled-u' takes a gate. Leave it out for {family!r}.")
     return Assembly(family, n, chosen.design(n, times), times)
 
 
-def _one_qubit_gate(gate: Any) -> Array:
-    matrix = rotation("y", np.pi / 2) if gate is None else finite_array(matrix_of(gate, 1), "The gate")
-    if matrix.shape != (2, 2):
-        raise InputError(f"The gate must be a 2×2 unitary, but its shape is {matrix.shape}.")
-    return nearest_unitary(matrix, "The gate")
+def check_gate(gate: Any, n: int) -> Array:
+    """The matrix of a gate that "controlled-u" can put under controls on a chain of n qubits."""
+    matrix = rotation("y", np.pi / 2) if gate is None else finite_array(matrix_of(gate, MAX_GATE_QUBITS), "The gate")
+    if matrix.shape not in [(1 << qubits, 1 << qubits) for qubits in range(1, MAX_GATE_QUBITS + 1)]:
+        raise InputError(
+            f"The gate must be a unitary on 1 to {MAX_GATE_QUBITS} qubits, 2×2, 4×4 and so on, "
+            f"but its shape is {matrix.shape}."
+        )
+    if (qubits := bits_for(len(matrix))) + 2 > n:
+        raise InputError(
+            f"A gate on {qubits} qubits, one control and the borrowed qubit need a chain of {qubits + 2}, not {n}."
+        )
+    matrix = nearest_unitary(matrix, "The gate")
+    return matrix if qubits == 1 else nearest_self_inverse(matrix)

@@ -36,6 +36,11 @@ def span(kind: str, first: int, last: int) -> Step:
     return Instruction(kind, abs(last - first) + 1), first, last
 
 
+def shifted(steps: Sequence[Step], places: int) -> list[Step]:
+    """The same steps, this many qubits further up the chain."""
+    return [(gate, first + places, last + places) for gate, first, last in steps]
+
+
 def qubits_between(first: int, last: int) -> range:
     return range(first, last + 1) if first <= last else range(first, last - 1, -1)
 

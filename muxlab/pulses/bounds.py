@@ -4,6 +4,9 @@ from typing import NamedTuple
 
 from muxlab.errors import check_integer
 
+#: The sizes of gate that the paper's Table I lists.
+TABLE_QUBITS = (*range(2, 11), 20, 100)
+
 
 class LowerBound(NamedTuple):
     gates: int
@@ -16,8 +19,19 @@ def lower_bound(n: int, m: int = 2) -> LowerBound:
     Bricks overlap by μ = ⌊m/2⌋. With no qubit left beside a row of bricks Eqs. (7) and (8) apply, with μ left Eqs. (9)
     and (10), and otherwise Eqs. (11) and (12), the lowest. The arithmetic is exact.
 
-    >>> lower_bound(5)
-    LowerBound(gates=112, time_slots=56)
+    Args:
+        n: The qubits of the general gate, from 2 to 1000.
+        m: The qubits of each brick, from 2 to n.
+
+    Returns:
+        `gates` and `time_slots`, as in the paper's Table I.
+
+    Raises:
+        InputError: n or m is out of range.
+
+    Example:
+        >>> lower_bound(5)
+        LowerBound(gates=112, time_slots=56)
     """
     n = check_integer("n", n, 2, 1000)
     m = check_integer("m", m, 2, n)

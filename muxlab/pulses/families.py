@@ -1,14 +1,16 @@
 """The families of large gates: for each, the blocks it allows, its steps, and the paper's formula."""
 
+import math
 from collections.abc import Callable
 from typing import NamedTuple
 
 from muxlab.linalg.arrays import Array
 from muxlab.pulses import layouts
 from muxlab.pulses.block_times import LARGEST_BLOCK, BlockTimes, Cost
-from muxlab.pulses.blocks import Step, span
+from muxlab.pulses.blocks import Step, schedule, shifted, span
 from muxlab.pulses.fourier import fourier_formula, fourier_steps
 from muxlab.pulses.multi_controlled import controlled_steps, jordan_sweep, ladder_sweep, not_steps
+from muxlab.pulses.self_inverse import basis_change, circuit_steps
 from muxlab.pulses.swaps import swap_formula, swap_steps
 
 #: The steps, and their cost by the paper's formula where it has one.
@@ -76,6 +78,21 @@ def block_sizes(family: str, scheme: int = 1, source: str = "library") -> list[i
 
 
 def controlled_design(matrix: Array, n: int, scheme: Scheme, times: BlockTimes) -> Design:
+    if len(matrix) > 2:
+        return _self_inverse_design(matrix, n, scheme, times)
     steps, nots = controlled_steps(matrix, n, lambda size: scheme.design(size, times)[0])
     one = scheme.design(n, times)[1]
     return steps, None if nots is None or one is None else Cost(nots * one.duration, one.fidelity**nots)
+
+
+def _self_inverse_design(matrix: Array, n: int, scheme: Scheme, times: BlockTimes) -> Design:
+    """V†, the NOT on the gate's highest qubit, and V. Corollary 2(3) bounds the time by the sum of the three."""
+    change = basis_change(matrix)
+    highest = change.num_qubits - 1
+    before, after = circuit_steps(change.inverse()), circuit_steps(change)
+    flip, formula = scheme.design(n - highest, times)
+    steps = [*before, *shifted(flip, highest), *after]
+    if formula is None:
+        return steps, None
+    parts = [formula, *(schedule(part, times, n)[1] for part in (before, after))]
+    return steps, Cost(sum(part.duration for part in parts), math.prod(part.fidelity for part in parts))

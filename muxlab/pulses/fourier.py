@@ -45,6 +45,6 @@ def fourier_formula(n: int, group: int, times: BlockTimes) -> Cost | None:
 
 
 def truncated_fourier_fidelity(n: int, finest: int = FINEST_ROTATION) -> float:
-    """Re tr U†V/N, exactly, for the Fourier transform V without its rotations by less than π/2**finest."""
+    """|tr U†V|/N, exactly, for the Fourier transform V without its rotations by less than π/2**finest."""
     finest = check_integer("finest", finest, 0, 1000)
     return fidelity_without(rotation_angles(check_integer("n", n, 1, finest + 19), n, finest)[1])

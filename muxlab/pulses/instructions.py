@@ -8,7 +8,8 @@ from muxlab.linalg.arrays import Array
 from muxlab.linalg.unitaries import fourier_matrix, permutation_matrix
 from muxlab.pulses.targets import controlled_not, end_swap
 
-#: Controlled rotations by less than π/2**FINEST_ROTATION are dropped, as in the paper.
+#: Controlled rotations by less than π/2**FINEST_ROTATION are dropped, as the paper's text says and its 20-qubit
+#: claim needs. The fidelities of its Fig. 17 are those of one less, which drops π/2**10 too.
 FINEST_ROTATION = 10
 
 
@@ -46,10 +47,12 @@ class Instruction(NamedTuple):
             return self
         return self._replace(order=min(self.order, last_order(self.size // 2)))
 
-    def truncation_fidelity(self) -> float:
-        """The trace fidelity to the gate with all its small rotations."""
+    def truncation_fidelity(self, finest: int = FINEST_ROTATION) -> float:
+        """The trace fidelity to the full gate, without the rotations by less than π/2**finest."""
+        if self.kind != "cp-swap":
+            return 1.0
         half = self.size // 2
-        return fidelity_without(rotation_angles(half, half * (self.order + 1))[1]) if self.kind == "cp-swap" else 1.0
+        return fidelity_without(rotation_angles(half, half * (self.order + 1), finest)[1])
 
 
 def last_order(half: int) -> int:
@@ -69,10 +72,10 @@ def rotation_angles(bits: int, modulus_bits: int, finest: int = FINEST_ROTATION)
 
 
 def fidelity_without(dropped: Array) -> float:
-    """Re tr U†V/N when V lacks these angles: the mean of cos(x·dropped·y) over all bit vectors x and y.
+    """|tr U†V|/N when V lacks these angles: the size of the mean of exp(i·x·dropped·y) over all bit vectors x and y.
 
     For each x the mean over y is a product over its bits, so only the rows that drop something are enumerated.
     """
     rows = dropped[dropped.any(axis=1)]
     angles = _bits(np.arange(1 << len(rows)), len(rows)) @ rows
-    return float(np.mean(np.prod(np.cos(angles / 2), axis=1) * np.cos(angles.sum(axis=1) / 2)))
+    return float(abs(np.mean(np.prod(np.cos(angles / 2), axis=1) * np.exp(0.5j * angles.sum(axis=1)))))

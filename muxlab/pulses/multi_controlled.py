@@ -19,7 +19,7 @@ import numpy as np
 from muxlab.gatesets.controlled import abc_of
 from muxlab.linalg.arrays import Array
 from muxlab.linalg.rotations import HADAMARD, dagger, frame_of, rotation
-from muxlab.pulses.blocks import Step, local, qubits_between, span
+from muxlab.pulses.blocks import Step, local, qubits_between, shifted, span
 
 _ZERO = 1e-14
 
@@ -92,8 +92,7 @@ def controlled_steps(matrix: Array, n: int, steps_for: Callable[[int], list[Step
     if abs(phase) < _ZERO:
         return steps, 2 if steps else 0
     for qubit in range(1, n - 2):
-        shifted = [(gate, first + qubit, last + qubit) for gate, first, last in steps_for(n - qubit)]
-        steps += _special_steps(rotation("z", phase), qubit, shifted)
+        steps += _special_steps(rotation("z", phase), qubit, shifted(steps_for(n - qubit), qubit))
         phase /= 2
     return [*steps, local("P", np.diag([1, np.exp(1j * phase)]), n - 2)], None
 

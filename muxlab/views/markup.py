@@ -16,7 +16,11 @@ def number(value: float, digits: int = 3) -> str:
         return f"{value:,}"
     if value == 0 or not math.isfinite(value) or 1e-4 <= abs(value) < 1e6:
         return (f"{value:,.0f}" if abs(value) >= 10**digits else f"{value + 0.0:.{digits}g}").replace("-", "−")
-    mantissa, exponent = f"{value:.1e}".split("e")
+    return scientific(value, 2)
+
+
+def scientific(value: float, digits: int) -> str:
+    mantissa, exponent = f"{value:.{digits - 1}e}".split("e")
     return f"{mantissa.replace('-', '−')}×10{str(int(exponent)).translate(_SUPERSCRIPTS)}"
 
 

@@ -10,10 +10,13 @@ from muxlab.errors import InputError
 from muxlab.linalg.arrays import bits_for
 from muxlab.models.base import Outcome, State
 from muxlab.models.multiplexor import multiplexor_in
-from muxlab.models.pulses import INPUT
+from muxlab.models.pulses import GATES, INPUT
 from muxlab.pulses.block_times import SOURCES
 from muxlab.pulses.families import FAMILIES, block_sizes
 from muxlab.pulses.quality import quality
+from muxlab.readers.numbers import matrix_in_source
+from muxlab.readers.options import ReadOptions
+from muxlab.readers.sources import Source
 from muxlab.views import markup
 from muxlab.views.cards import INFIDELITY_HELP
 from muxlab.views.compiler_page import MATRIX_SAMPLE
@@ -21,7 +24,8 @@ from muxlab.views.components import Html
 from muxlab.views.controls import typed_number
 from muxlab.views.inputs import InputControl
 from muxlab.views.layout import column, row, section
-from muxlab.views.page import Page, Tabs, View
+from muxlab.views.page import Page, Tabs, Text, View
+from muxlab.views.pulses_bounds import bound_cards, bounds_html
 from muxlab.views.pulses_topics import (
     RELAXATION_TIMES,
     AgainstCircuit,
@@ -37,6 +41,8 @@ _FAMILIES = {
     "Multi-controlled NOT": "controlled-not",
     "Multi-controlled U": "controlled-u",
 }
+#: Room for the 1,024 entries of a 5-qubit gate, with all their digits.
+_MAX_TYPED = 60_000
 _DURATION_HELP = "In units of 1/J, the strength of the coupling. On an Ising chain a CNOT takes 0.5."
 _QUALITY_HELP = "The trace fidelity times exp(−duration/T_R): what is left once the qubits have relaxed."
 
@@ -56,6 +62,7 @@ class PulsesPage(Page):
             "deficit": ("Best bit deficit", BestDeficit),
             "assembly": ("Large gates", lambda: AssemblyView(self)),
             "errors": ("Error propagation", ErrorPropagation),
+            "bounds": ("Lower bounds", lambda: Text(bounds_html)),
         }
         groups = {
             ("pulse", "circuit"): self._pulse_controls(),
@@ -65,6 +72,10 @@ class PulsesPage(Page):
             ],
             ("assembly",): self._assembly_controls(),
             ("errors",): self._error_controls(),
+            ("bounds",): [
+                section("Blocks"),
+                self.controls.select("Qubits in a large block", "The paper takes 10.", "bound_block", [*range(3, 11)]),
+            ],
             ("pulse", "circuit", "deficit", "assembly"): [section("Relaxation"), self._relaxation_slider()],
         }
         sidebar = [
@@ -144,6 +155,7 @@ class PulsesPage(Page):
         return [
             section("Input"),
             controls.select("Gate", "", "family", _FAMILIES),
+            self._gate_controls(),
             controls.slider(
                 "Qubits n", "For the figures above and the diagram.", "chain_qubits", 100, 5, throttled=True
             ),
@@ -151,6 +163,37 @@ class PulsesPage(Page):
             row(scheme, block),
             controls.select("Block times from", "", "source", sources),
         ]
+
+    def _gate_controls(self) -> Any:
+        controls = self.controls
+
+        def choose(name: str) -> None:
+            if name:
+                self.model.update(gate=name)
+
+        def read(text: str) -> None:
+            if text.strip():
+                self.model.update(gate=matrix_in_source(Source(text), ReadOptions()).values)
+
+        named = {name: name for name in GATES}
+        example = controls.select(
+            "U",
+            "RY(π/2) takes two multi-controlled NOTs. The others are their own inverses and take one, "
+            "between a change of basis V† and its undoing V.",
+            choose,
+            lambda state: named if isinstance(state.gate, str) else {**named, "Your own": ""},
+            value=lambda state: state.gate if isinstance(state.gate, str) else "",
+            width=104,
+        )
+        own = controls.text(
+            "Or your matrix",
+            "Any 2×2 unitary, or a larger one that is its own inverse and has trace 0.",
+            read,
+            value=lambda state: "" if isinstance(state.gate, str) else _typed_matrix(state.gate),
+            placeholder="[[0, -i], [i, 0]]",
+            max_length=_MAX_TYPED,
+        )
+        return controls.follow(row(example, own), visible=lambda state: state.family == "controlled-u")
 
     def _error_controls(self) -> list[Any]:
         controls = self.controls
@@ -199,6 +242,8 @@ class PulsesPage(Page):
 
     def cards(self, state: State, outcome: Outcome) -> list[str]:
         result, relaxation = outcome.result, state.relaxation_time
+        if state.tab == "bounds":
+            return bound_cards(state, outcome)
         if state.tab == "errors":
             last = result[result["gates"] == result["gates"].max()]
             hover = "The median trace fidelity at the end of the run."
@@ -248,6 +293,11 @@ class PulsesPage(Page):
             _quality_card(circuit.quality(relaxation), quality(result.fidelity, result.duration, relaxation), against),
             self.t_card(outcome.details["gates"]) if state.tab == "circuit" else "",
         ]
+
+
+def _typed_matrix(matrix: Any) -> str:
+    rows = (", ".join(markup.complex_number(complex(entry), 6) for entry in entries) for entries in matrix.tolist())
+    return f"[[{'], ['.join(rows)}]]"
 
 
 def _quality_card(before: float, after: float, below: str) -> str:

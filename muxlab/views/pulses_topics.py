@@ -1,4 +1,4 @@
-"""The five topics of the Pulses lab."""
+"""The topics of the Pulses lab that have plots."""
 
 from typing import Any
 
@@ -19,6 +19,7 @@ from muxlab.views.plots import BLUE, GREY, ORANGE
 
 RELAXATION_TIMES = (2, 3, 5, 7, 10, 15, 20, 30, 50, 70, 100, 150, 250, 500, 1000, 2000, 5000, 20_000)
 _MEASURES = "ξ is the speed-up over two-qubit blocks, π that of one direct pulse, and η = ξ/π."
+_CHANGE_OF_BASIS = " U = V·X·V†, so only X needs the controls: the CNOTs on U’s own qubits are V†, and then V."
 _SMALLEST_SHOWN = 1e-12
 
 
@@ -207,7 +208,8 @@ class AssemblyView(View):
                 f"Potential π = {found.potential:.2f}, exploitation η = {found.exploitation:.2f}, "
                 f"improvement ξ = {found.improvement:.2f}."
             )
-            keys.append(markup.note(f"{ratios} Times from {SOURCES[state.source]}. {_MEASURES}"))
+            scope = " These curves are for U = RY(π/2), which takes two NOTs." * (state.family == "controlled-u")
+            keys.append(markup.note(f"{ratios} Times from {SOURCES[state.source]}. {_MEASURES}{scope}"))
         _set_lines(self._durations, own)
         decayed = {
             block: c["fidelity"] * np.exp(-c["duration"] / state.relaxation_time) for block, (c, _) in curves.items()
@@ -228,6 +230,8 @@ class AssemblyView(View):
 def _block_diagram(state: State, outcome: Outcome) -> str:
     blocks, count = outcome.details["blocks"], outcome.details["count"]
     gap = float(np.clip(190 / state.chain_qubits, 4, 22))
+    if not blocks:
+        return markup.note("This gate needs no blocks.")
     end = max(start + duration for *_, start, duration in blocks)
     scale = max(960 / end, 5 / min(duration for *_, duration in blocks))
     parts = [
@@ -252,6 +256,7 @@ def _block_diagram(state: State, outcome: Outcome) -> str:
             )
         )
     hint = "Time runs to the right, and one-qubit gates take none. Hover for a block’s name."
+    hint += _CHANGE_OF_BASIS * (outcome.details["gate_qubits"] > 1)
     hint += f" The first {len(blocks):,} of {count:,} are shown." * (len(blocks) < count)
     drawn = drawing.document(parts, 40 + scale * end, gap * state.chain_qubits + 10, "The blocks on the chain")
     return markup.stack(

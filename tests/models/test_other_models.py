@@ -102,6 +102,7 @@ PROGRAMS = [
     ("pulses", {"tab": "deficit"}),
     ("pulses", {"tab": "assembly"}),
     ("pulses", {"tab": "errors"}),
+    ("pulses", {"tab": "bounds", "bound_block": 4}),
 ]
 
 

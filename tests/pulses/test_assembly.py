@@ -114,7 +114,7 @@ def test_dropped_rotations_cost_what_is_computed():
     starts = 4 * np.random.default_rng(0).integers(1 << (n - 2), size=4) + np.arange(4)
     columns = (np.arange(1 << n)[:, None] == starts).astype(complex)
     made = evolve(assemble("fourier", n, block=4).blocks, columns)
-    loss = 1 - np.vdot(np.fft.ifft(columns, axis=0, norm="ortho"), made).real / len(starts)
+    loss = 1 - abs(np.vdot(np.fft.ifft(columns, axis=0, norm="ortho"), made)) / len(starts)
     assert loss == pytest.approx(1 - truncated_fourier_fidelity(n), rel=1e-6)
 
 

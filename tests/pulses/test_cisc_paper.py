@@ -1,21 +1,25 @@
 """The figures of arXiv:0712.3227, and those of docs/pulses.md where the two differ."""
 
 import math
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
 from scipy.linalg import expm
 
 from muxlab import InputError
+from muxlab.models.pulses import PulsesModel
 from muxlab.pulses import assemble
 from muxlab.pulses.block_times import BlockTimes
 from muxlab.pulses.bounds import lower_bound
 from muxlab.pulses.fourier import truncated_fourier_fidelity
 from muxlab.pulses.instructions import Instruction
-from muxlab.pulses.layouts import jordan_sizes, ladder_layout
+from muxlab.pulses.layouts import jordan_sizes, ladder_formula, ladder_layout
 from muxlab.pulses.monte_carlo import error_propagation, faulty_gate, random_hamiltonian
+from muxlab.pulses.multi_controlled import Layout
 from muxlab.pulses.quality import break_even_fidelity, quality
 from muxlab.pulses.scaling import measures, scaling_curve
+from muxlab.views.pulses_bounds import bounds_html
 
 
 def test_table_1():
@@ -24,6 +28,13 @@ def test_table_1():
     assert (lower_bound(10, 10), lower_bound(20, 10)) == ((1, 1), (1_050_627, 525_314))
     rounded = [f"{value:.2e}" for bound in [(20, 2), (100, 2), (100, 10)] for value in lower_bound(*bound)]
     assert rounded == ["1.22e+11", "1.22e+10", "1.79e+59", "3.57e+57", "1.54e+54", "1.54e+53"]
+
+
+def test_the_lab_shows_table_1():
+    model = PulsesModel(tab="bounds")
+    html = bounds_html(model.state, model.outcome)
+    assert all(f"<td>{cell}</td>" in html for cell in ("116,505", "1,050,627", "525,314", "1.79×10⁵⁹", "1.54×10⁵³"))
+    assert "20,10,1050627,525314" in model.files()["CSV"]()[1].splitlines()
 
 
 def test_two_overheads_by_hand():
@@ -74,6 +85,18 @@ def test_the_not_measures_follow_from_eq_30():
     assert found[:3] == pytest.approx((pairs / 2.15, 2.15 / blocks, pairs / blocks), rel=0.01)
 
 
+def test_the_not_row_of_table_2_is_consistent_with_eq_30():
+    """Both Toffoli times were solved from the row, so only η is a check."""
+
+    def slope(toffoli):
+        times = SimpleNamespace(duration=lambda *block: toffoli * (block == ("not", 3)), fidelity=lambda *block: 1)
+        short, long = (ladder_formula(Layout(8, 8, (1,) * boxes), times).duration for boxes in (20, 40))
+        return (long - short) / 20
+
+    pairs, blocks, direct = slope(4.5), slope(1.836), 2.15
+    assert (round(pairs / direct, 1), round(direct / blocks, 2), round(pairs / blocks, 2)) == (13.6, 0.18, 2.45)
+
+
 def test_a_curve_is_the_assemblies_figures():
     curve = scaling_curve("fourier", block=4, max_qubits=12, relaxation_time=50).set_index("qubits")
     built = assemble("fourier", 12, block=4)
@@ -81,24 +104,42 @@ def test_a_curve_is_the_assemblies_figures():
     assert math.isnan(curve.formula_duration[11]) and set(curve.source) == {"library"}
 
 
-@pytest.mark.parametrize(("order", "fidelity"), [(1, 1.0), (2, 0.9999954), (3, 0.9999981)])
-def test_the_fidelities_of_fig_17(order, fidelity):
-    """The caption has 1, 0.9999902 and 0.9999991."""
+def dense_fidelity(order, finest):
+    """Of the 10-qubit cP-SWAP without its rotations by less than π/2**finest, from all 1,024 phases."""
+    y, x = np.divmod(np.arange(1024), 32)
+    pairs = [(j, k, 2 * np.pi * 2 ** (j + k) / 32 ** (order + 1)) for j in range(5) for k in range(5)]
+    kept = sum((x >> j & 1) * (y >> k & 1) * angle for j, k, angle in pairs if angle >= np.pi / 2**finest)
+    return abs(np.exp(1j * (kept - 2 * np.pi * x * y / 32 ** (order + 1))).mean())
+
+
+@pytest.mark.parametrize(("order", "caption"), [(1, 1.0), (2, 0.9999902), (3, 0.9999991)])
+def test_the_fidelities_of_fig_17(order, caption):
+    found = Instruction("cp-swap", 10, order).truncation_fidelity(finest=9)
+    assert found == pytest.approx(dense_fidelity(order, 9), abs=1e-13)
+    assert round(found, 7) == caption
+
+
+@pytest.mark.parametrize(("order", "fidelity"), [(1, 1.0), (2, 0.9999982), (3, 0.9999991), (4, 1.0)])
+def test_the_blocks_keep_one_rotation_more_than_fig_17(order, fidelity):
     y, x = np.divmod(np.arange(1024), 32)
     kept = Instruction("cp-swap", 10, order).matrix()[32 * x + y, 32 * y + x]
-    dense = np.vdot(np.exp(2j * np.pi * x * y / 32 ** (order + 1)), kept).real / 1024
+    dense = abs(np.vdot(np.exp(2j * np.pi * x * y / 32 ** (order + 1)), kept)) / 1024
     assert Instruction("cp-swap", 10, order).truncation_fidelity() == pytest.approx(dense, abs=1e-13)
-    assert dense == pytest.approx(fidelity, abs=5e-8)
+    assert round(dense, 7) == fidelity
+
+
+def test_the_truncated_20_qubit_transform_is_within_the_papers_1e_5():
+    assert 1 - truncated_fourier_fidelity(20) == pytest.approx(5.2e-6, rel=0.01)
+    assert 1 - truncated_fourier_fidelity(20, 9) == pytest.approx(2.3e-5, rel=0.02)
 
 
 def test_a_truncated_fourier_transform():
     bits = np.arange(64)[:, None] >> np.arange(6) & 1
     halvings = 5 - np.add.outer(np.arange(6), np.arange(6))
     truncated = np.exp(1j * bits @ np.where(halvings <= 2, np.pi * 0.5**halvings, 0) @ bits.T) / 8
-    dense = np.vdot(np.fft.ifft(np.eye(64), norm="ortho"), truncated).real / 64
+    dense = abs(np.vdot(np.fft.ifft(np.eye(64), norm="ortho"), truncated)) / 64
     assert truncated_fourier_fidelity(6, 2) == pytest.approx(dense)
     assert truncated_fourier_fidelity(11) == 1
-    assert 1 - truncated_fourier_fidelity(20) == pytest.approx(2.4e-5, rel=0.01)
 
 
 def test_at_break_even_both_qualities_are_equal():
