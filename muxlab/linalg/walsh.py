@@ -6,7 +6,7 @@ import numpy as np
 
 from muxlab.errors import check_choice
 from muxlab.linalg.arrays import Array, bits_for, frozen
-from muxlab.linalg.gray import bit_reversal, grayish_code, permute_bits
+from muxlab.linalg.gray import bit_reversal, gray_rank, grayish_code, permute_bits
 
 ORDERS = ("hadamard", "paley", "walsh")
 
@@ -64,6 +64,15 @@ def basis_matrix(bits: int, order: str = "walsh") -> Array:
 def constancy(terms: Array, bits: int) -> Array:
     """The shortest run of equal entries in each Hadamard column: the lowest set bit of its index."""
     return np.where(terms == 0, 1 << bits, terms & -terms)
+
+
+def sequency(terms: Array, bits: int) -> Array:
+    """How often each Hadamard column changes its sign, which is also its place in the Walsh order.
+
+    >>> sequency(np.arange(4), 2).tolist()
+    [0, 3, 1, 2]
+    """
+    return gray_rank(permute_bits(terms, bit_reversal(bits)))
 
 
 def constancy_multiplicities(bits: int, *, cumulative: bool = False) -> dict[int, int]:

@@ -14,6 +14,7 @@ from muxlab.errors import InputError, check_choice, check_integer
 from muxlab.linalg.arrays import Array
 from muxlab.linalg.gray import Permutation, popcount
 from muxlab.linalg.subsets import FITS, errors_by_subset
+from muxlab.linalg.walsh import ORDERS
 from muxlab.models.base import BUDGETS, LabModel, Outcome, State, budget_in, portable, settle_budget
 from muxlab.models.conventions import angle_scale, from_convention
 from muxlab.models.inputs import MULTIPLEXOR_KINDS, settle_input
@@ -24,7 +25,7 @@ from muxlab.multiplexors.budget import Budget
 from muxlab.multiplexors.chosen import check_terms, keep_terms
 from muxlab.multiplexors.multiplexor import AXES, Multiplexor
 from muxlab.multiplexors.permutations import NAMED, check_permutation
-from muxlab.multiplexors.result import walk_of
+from muxlab.multiplexors.result import Result, walk_of
 from muxlab.multiplexors.sparse import DiagonalSynthesis
 from muxlab.multiplexors.synthesis import Synthesis, pareto
 from muxlab.multiplexors.tables import my_moo_files
@@ -35,7 +36,7 @@ from muxlab.readers.numbers import formula_values
 
 METHODS_OF = {"rotation": (*METHODS, "chosen"), "u2": U2_METHODS, "diagonal": ("auto",), "state": ("auto",)}
 TABS_OF = {
-    "rotation": ("errors", "spectrum", "frontier", "values", "basis"),
+    "rotation": ("errors", "spectrum", "frontier", "values", "basis", "constancy"),
     "u2": ("frontier", "values"),
     "diagonal": ("frontier", "values"),
     "state": ("frontier", "values"),
@@ -55,7 +56,7 @@ class MultiplexorModel(LabModel):
 
     LAB = "multiplexor"
     TABS = TABS_OF["rotation"]
-    VIEW_ONLY = frozenset({"tab", "convention"})
+    VIEW_ONLY = frozenset({"tab", "convention", "order"})
     SLIDERS = frozenset({"deficit", "size", *BUDGETS})
 
     kind = param.Selector(objects=list(MULTIPLEXOR_KINDS), doc="What `values` holds.")
@@ -74,6 +75,9 @@ class MultiplexorModel(LabModel):
     max_error = param.Parameter(None)
     max_infidelity = param.Parameter(None)
     max_cnots = param.Parameter(None)
+    up_to_diagonal = param.Boolean(False, doc="Whether a U(2) multiplexor's truncation leaves its last diagonal out.")
+    time_reversed = param.Boolean(False, doc="Whether a rotation multiplexor's gates run in the opposite order.")
+    order = param.Selector(default="walsh", objects=list(ORDERS), doc="How the views list the Walsh terms.")
 
     @property
     def phi(self) -> Array:
@@ -91,7 +95,8 @@ class MultiplexorModel(LabModel):
         if "method" not in changed:
             _follow_with_method(state, changed)
         check_choice("For this kind of input, method", state.method, METHODS_OF[state.kind])
-        if (changed & {"deficit", "permutation", "terms"} and not changed & set(BUDGETS)) or state.method == "chosen":
+        without_budget = changed & {"deficit", "permutation", "terms"} or _switched_on(state, changed, "up_to_diagonal")
+        if (without_budget and not changed & set(BUDGETS)) or state.method == "chosen":
             vars(state).update(dict.fromkeys(BUDGETS))
         settle_budget(state, changed, ("max_infidelity" if state.kind == "state" else "max_error", "max_cnots"))
         if "deficit" not in changed:
@@ -107,6 +112,7 @@ class MultiplexorModel(LabModel):
             state.terms = self._terms_to_start_from(state, new_values)
         kept = state.terms if "terms" in changed else [term for term in state.terms if term < len(state.values)]
         state.terms = check_terms(kept, len(state.values))
+        _settle_switches(state, changed)
         state.tab = state.tab if state.tab in TABS_OF[state.kind] else TABS_OF[state.kind][0]
 
     def _terms_to_start_from(self, state: State, new_values: bool) -> list[int]:
@@ -135,14 +141,12 @@ class MultiplexorModel(LabModel):
             return Outcome(portable(result), {"actual": actual})
         mux = multiplexor_in(state)
         if state.method == "chosen":
-            return Outcome(keep_terms(mux, state.terms, refit=state.fit == "midpoint"))
-        if uses_deficit(state):
-            route = "alpha-beta" if state.method == "alpha-beta" else "middle"
-            permutation = state.permutation
-            if state.kind == "rotation" and permutation == "dominant" and state.size <= _QUICK_CONTROLS:
-                permutation = _best_permutations(mux, state.fit)[state.deficit]
-            return Outcome(truncate(mux, state.deficit, permutation, fit=state.fit, route=route))
-        return Outcome(approximate_within(mux, budget, state.method, state.fit, watch))
+            result = keep_terms(mux, state.terms, refit=state.fit == "midpoint")
+        elif uses_deficit(state):
+            result = _truncation(mux, state)
+        else:
+            result = approximate_within(mux, budget, state.method, state.fit, watch)
+        return Outcome(result.time_reversed() if state.time_reversed else result)
 
     def python(self) -> str:
         state, budget = self.state, budget_in(self.state)
@@ -159,21 +163,36 @@ class MultiplexorModel(LabModel):
         if state.method == "chosen":
             line = call("keep_terms", "mux", repr(list(state.terms)), refit=fit is not None)
         elif uses_deficit(state):
-            route = "alpha-beta" if state.method == "alpha-beta" else None
-            line = call("truncate", "mux", str(state.deficit), repr(state.permutation), fit=fit, route=route)
+            line = call("truncate", "mux", str(state.deficit), repr(state.permutation), fit=fit, **_u2_options(state))
         else:
             line = call("approximate", "mux", **budget, method=state.method, fit=fit)
+        line += ".time_reversed()" * state.time_reversed
         return program(angle_scale(state) * state.values, name, f"mux = {mux}", f"result = {line}")
 
     def files(self) -> dict[str, Callable[[], tuple[str, str | bytes]]]:
         files = super().files()
         files["CSV"] = lambda: ("values.csv", _csv(*columns_of(self.state, self.outcome)))
         files["Input"] = lambda: ("input.npy", array_file(angle_scale(self.state) * self.values, ".npy"))
+        if self.up_to_diagonal:
+            files["Diagonal"] = lambda: ("diagonal_phases.npy", array_file(self.result.diagonal_phases, ".npy"))
         if self.kind == "rotation" and self.size <= _MAX_MY_MOO_CONTROLS:
             texts = cache(lambda: my_moo_files(Multiplexor(self.values), self.fit))
             files["out_phis.txt"] = lambda: ("out_phis.txt", texts()["out_phis.txt"])
             files["out_error.txt"] = lambda: ("out_error.txt", texts()["out_error.txt"])
         return files
+
+
+def _truncation(mux: Any, state: State) -> Result:
+    permutation = state.permutation
+    if state.kind == "rotation" and permutation == "dominant" and state.size <= _QUICK_CONTROLS:
+        permutation = _best_permutations(mux, state.fit)[state.deficit]
+    return truncate(mux, state.deficit, permutation, fit=state.fit, **_u2_options(state))
+
+
+def _u2_options(state: State) -> dict[str, Any]:
+    if state.kind != "u2":
+        return {}
+    return {"route": "alpha-beta" if state.method == "alpha-beta" else "middle", "up_to_diagonal": state.up_to_diagonal}
 
 
 @lru_cache(maxsize=64)
@@ -227,10 +246,28 @@ def _follow_with_method(state: State, changed: set[str]) -> None:
     """Setting what only one method uses selects that method."""
     if "terms" in changed:
         state.method = "chosen"
+    elif state.kind == "u2" and _switched_on(state, changed, "up_to_diagonal"):
+        state.method = "alpha-beta"
     elif changed & {"deficit", "permutation"} and state.method != "alpha-beta":
         state.method = "deficit"
     elif state.method == "chosen" and any(getattr(state, name) is not None for name in changed & set(BUDGETS)):
         state.method = "auto"
+
+
+def _switched_on(state: State, changed: set[str], name: str) -> bool:
+    return name in changed and bool(getattr(state, name))
+
+
+def _settle_switches(state: State, changed: set[str]) -> None:
+    """A switch goes off when the lab leaves what it applies to, and cannot be switched on there."""
+    scopes = {
+        "up_to_diagonal": (state.kind == "u2" and uses_deficit(state), "a U(2) multiplexor with a bit deficit"),
+        "time_reversed": (state.kind == "rotation", "a rotation multiplexor"),
+    }
+    for name, (applies, scope) in scopes.items():
+        if _switched_on(state, changed, name) and not applies:
+            raise InputError(f"{name} applies only to {scope}.")
+        setattr(state, name, getattr(state, name) and applies)
 
 
 def uses_deficit(state: State) -> bool:
@@ -249,7 +286,7 @@ def exact_cnots(state: State) -> int:
     """What the input costs without any search for structure."""
     size, bits = len(state.values), state.size
     costs = {"rotation": size * (bits > 0), "u2": 3 * size - 3, "diagonal": max(size - 2, 0), "state": size - bits - 1}
-    return costs[state.kind]
+    return size - 1 if state.up_to_diagonal else costs[state.kind]
 
 
 def subset_errors(state: State, watch: Watch) -> Array:

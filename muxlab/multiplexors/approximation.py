@@ -36,22 +36,49 @@ AnyMultiplexor = Multiplexor | U2Multiplexor
 
 
 def truncate(
-    mux: AnyMultiplexor, deficit: int, permutation: Any = None, *, fit: str = "mean", route: str = "middle"
+    mux: AnyMultiplexor,
+    deficit: int,
+    permutation: Any = None,
+    *,
+    fit: str = "mean",
+    route: str | None = None,
+    up_to_diagonal: bool = False,
 ) -> Result:
     """Tucci's method: approximate a multiplexor by one with `deficit` fewer controls.
 
-    `permutation` says which controls go: a tuple in my_moo's notation, "high" or "low" constancies, or None or
-    "dominant" for those that leave the least linearized error. `fit` is the angle that merged branches share: their
-    "mean", as in the paper, or the "midpoint" of their range, which minimises the error. For a U(2) multiplexor,
-    `route` says what is truncated: the "middle" factor M_y, or "alpha-beta", the angles of the patent's Eq. (28).
+    The diagonal factors of a U(2) multiplexor keep all their controls, so its truncation can be longer than its exact
+    circuit. An `InputWarning` says when.
 
-    >>> result = truncate(Multiplexor([0.1, 0.3, 0.8, 1.0]), 1)
-    >>> result.approximant.phi.tolist(), result.circuit.cnot_count, result.dropped_controls
-    ([0.2, 0.2, 0.9, 0.9], 2, (1,))
+    Args:
+        mux: A `Multiplexor`, its angles, or a `U2Multiplexor`.
+        deficit: How many controls to drop.
+        permutation: Which controls go: a tuple in my_moo's notation, "high" or "low" constancies, or None or
+            "dominant" for those that leave the least linearized error.
+        fit: The angle that merged branches share: their "mean", as in the paper, or the "midpoint" of their range,
+            which minimises the error.
+        route: What is truncated in a U(2) multiplexor: the "middle" factor M_y, or "alpha-beta", the angles of the
+            patent's Eq. (28). The default is "middle", or with `up_to_diagonal` "alpha-beta", the route whose only
+            diagonal factor comes last.
+        up_to_diagonal: For a U(2) multiplexor, leave the last diagonal out of the circuit and give it as the result's
+            `diagonal_phases`. By "alpha-beta", k controls then take at most 2**(k − deficit) − 1 CNOTs.
+
+    Returns:
+        The circuit, its error, and the `approximant` and `dropped_controls`.
+
+    Raises:
+        InputError: The deficit exceeds the controls, or an option is unknown or not for this kind of multiplexor.
+
+    Example:
+        >>> result = truncate(Multiplexor([0.1, 0.3, 0.8, 1.0]), 1)
+        >>> result.approximant.phi.tolist(), result.circuit.cnot_count, result.dropped_controls
+        ([0.2, 0.2, 0.9, 0.9], 2, (1,))
     """
     if isinstance(mux, U2Multiplexor):
-        return truncate_u2(mux, deficit, permutation, fit, route)
-    check_choice("route", route, ROUTES[:1])
+        return truncate_u2(mux, deficit, permutation, fit, route, up_to_diagonal)
+    if route is not None:
+        check_choice("route", route, ROUTES[:1])
+    if up_to_diagonal:
+        raise InputError("Only a U(2) multiplexor has a circuit up to a diagonal. Rotations leave no diagonal over.")
     return truncate_rotations(as_multiplexor(mux), deficit, permutation, fit)
 
 

@@ -12,7 +12,7 @@ import numpy as np
 from muxlab.circuits.circuit import Circuit
 from muxlab.circuits.gates import Gates
 from muxlab.circuits.simplify import cancel_cnots, one_qubit_gates, without_idle_rotations
-from muxlab.linalg.arrays import Array
+from muxlab.linalg.arrays import Array, frozen
 from muxlab.linalg.lifts import fill_unknown, sparsest_lift
 from muxlab.linalg.norms import angle_for_error, infidelity, operator_error
 from muxlab.linalg.rotations import IDENTITY, axis_and_angle, dagger, determinants, frame_of, multiply_2x2
@@ -88,8 +88,14 @@ def euler_circuit(problem: EulerAngles, walks: Sequence[Walk]) -> Circuit:
     return Circuit(len(phases), gates, phase_before + phase + phase_after)
 
 
-def u2_result(mux: U2Multiplexor, circuit: Circuit, method: str, **details: Any) -> Result:
+def u2_result(
+    mux: U2Multiplexor, circuit: Circuit, method: str, diagonal_phases: Array | None = None, **details: Any
+) -> Result:
+    """The circuit measured against `mux`, followed by the diagonal of these phases if there is one."""
     branches = branches_of(circuit)
+    if diagonal_phases is not None:
+        branches = np.exp(1j * diagonal_phases).reshape(-1, 2, 1) * branches
+        details["diagonal_phases"] = frozen(diagonal_phases)
     error = operator_error(branches, mux.matrices)
     distances = (error, infidelity(branches, mux.matrices))
     approximant = U2Multiplexor(branches)

@@ -1,7 +1,7 @@
 """The one result type of every synthesis call."""
 
 from collections.abc import Callable, Iterator
-from dataclasses import KW_ONLY, dataclass
+from dataclasses import KW_ONLY, dataclass, replace
 from functools import cached_property
 from html import escape
 from typing import Any
@@ -9,6 +9,8 @@ from typing import Any
 import numpy as np
 
 from muxlab.circuits.circuit import Circuit
+from muxlab.errors import InputError
+from muxlab.linalg.arrays import Array
 from muxlab.linalg.gray import Permutation
 from muxlab.linalg.norms import phase_error, rotation_infidelity
 from muxlab.multiplexors.multiplexor import Multiplexor, walk_circuit
@@ -35,6 +37,9 @@ class Result:
     deficit: int | None = None
     permutation: Permutation | None = None
     dropped_controls: tuple[int, ...] | None = None
+    #: For a circuit up to a diagonal: diag(e^(i·diagonal_phases)) must follow it. The approximant and the distances
+    #: count that diagonal in.
+    diagonal_phases: Array | None = None
     #: Whether a time limit or a cancel ended the search early, leaving the best result so far.
     stopped_early: bool = False
     #: Whether `error` is a proven upper bound, because measuring it would cost too much.
@@ -57,6 +62,29 @@ class Result:
     def infidelity(self) -> float:
         """1 − |tr U†V|²/N², or 1 − |⟨ψ|ψ′⟩|²."""
         return self._measured[1]
+
+    def time_reversed(self) -> "Result":
+        """The same approximation of a rotation multiplexor, with its gates in the opposite order.
+
+        Inverting the circuit reverses its gates and negates its angles, and negating the angles inverts a multiplexor.
+        Doing both keeps the matrix (Tucci, quant-ph/0412072).
+
+        Returns:
+            A result with the same matrix, error and CNOT count.
+
+        Raises:
+            InputError: This is not a circuit of rotations and CNOTs for a `Multiplexor`.
+
+        Example:
+            >>> from muxlab import truncate
+            >>> result = truncate(Multiplexor([0.1, 0.3, 0.8, 1.0]), 1)
+            >>> [gate.name for gate in result.circuit], [gate.name for gate in result.time_reversed().circuit]
+            (['ry', 'cx', 'ry', 'cx'], ['cx', 'ry', 'cx', 'ry'])
+        """
+        if self._walk is None:
+            raise InputError("Time reversal is for a rotation multiplexor's circuit of rotations and CNOTs.")
+        walk = self._walk.reversed()
+        return replace(self, circuit=walk_circuit(walk, self.approximant), _walk=walk)
 
     def __repr__(self) -> str:
         return f"<Result: {', '.join(f'{name} {_show(value)}' for name, value in figures_of(self).items())}>"
@@ -87,6 +115,7 @@ def figures_of(result: Result) -> dict[str, Any]:
         "linearized_error": result.linearized_error,
         "deficit": result.deficit,
         "permutation": result.permutation,
+        "up_to_diagonal": result.diagonal_phases is not None or None,
         "stopped_early": result.stopped_early or None,
     }
     return {name: value for name, value in figures.items() if value is not None}

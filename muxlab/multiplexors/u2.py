@@ -58,10 +58,7 @@ class U2Multiplexor:
 
     def circuit(self) -> Circuit:
         """An exact circuit of at most 3·(2**k − 1) CNOTs. `approximate` finds shorter ones where there is structure."""
-        front, phases = self.circuit_up_to_diagonal()
-        back = exact_diagonal(phases)
-        gates = Gates.join([gates_of(front), gates_of(back)])
-        return Circuit(front.num_qubits, gates, front.global_phase + back.global_phase)
+        return followed_by_diagonal(*self.circuit_up_to_diagonal())
 
     def circuit_up_to_diagonal(self) -> tuple[Circuit, Array]:
         """(circuit, phases): at most 2**k − 1 CNOTs, and the multiplexor is diag(e^(i·phases)) after the circuit."""
@@ -83,6 +80,13 @@ class U2Multiplexor:
 
     def _repr_html_(self) -> str:
         return f"{self.to_svg()}<br><code>U2Multiplexor with {self.num_controls} controls</code>"
+
+
+def followed_by_diagonal(front: Circuit, phases: Array) -> Circuit:
+    """The circuit, and then an exact one for diag(e^(i·phases))."""
+    back = exact_diagonal(phases)
+    gates = Gates.join([gates_of(front), gates_of(back)])
+    return Circuit(front.num_qubits, gates, front.global_phase + back.global_phase)
 
 
 def used_controls(matrices: Array) -> list[int]:

@@ -5,23 +5,21 @@ from typing import Any
 
 import numpy as np
 
-from muxlab.circuits.circuit import Circuit, gates_of
-from muxlab.circuits.gates import Gates
-from muxlab.errors import InputError, check_choice
-from muxlab.linalg.arrays import Array
+from muxlab.circuits.circuit import Circuit
+from muxlab.errors import InputError, check_choice, notify
+from muxlab.linalg.arrays import Array, bits_for
 from muxlab.linalg.gray import set_bits
 from muxlab.linalg.norms import NOISE
-from muxlab.linalg.rotations import PAULI, determinants, multiply_2x2
+from muxlab.linalg.rotations import PAULI, determinants, multiply_2x2, rotation
 from muxlab.linalg.subsets import FITS, best_of_size, errors_by_subset, fit_groups
 from muxlab.multiplexors.budget import Budget
 from muxlab.multiplexors.euler import EulerAngles, euler_circuit, u2_result
 from muxlab.multiplexors.multiplexor import Multiplexor
 from muxlab.multiplexors.permutations import check_permutation, dropped_mask, permutation_dropping
 from muxlab.multiplexors.result import Result, walk_of
-from muxlab.multiplexors.sparse import exact_diagonal
 from muxlab.multiplexors.synthesis import cnots_of
 from muxlab.multiplexors.truncation import check_deficit, truncate_rotations
-from muxlab.multiplexors.u2 import U2Multiplexor, gates_up_to_diagonal
+from muxlab.multiplexors.u2 import U2Multiplexor, followed_by_diagonal, gates_up_to_diagonal
 from muxlab.multiplexors.walks import walks_of
 from muxlab.search.plans import exact_terms, plan_for
 
@@ -42,8 +40,25 @@ class MiddleRoute:
 
     def around(self, middle: Result) -> Result:
         circuit = euler_circuit(self._problem, [self._walks[0], walk_of(middle), *self._walks[2:]])
-        details = {name: getattr(middle, name) for name in ("deficit", "permutation", "dropped_controls")}
-        return u2_result(self._mux, circuit, middle.method, **details)
+        return u2_result(self._mux, circuit, middle.method, **_truncation_details(middle))
+
+    def up_to_diagonal(self, middle: Result) -> Result:
+        """Leave out U_L. What remains is M_y·U_R, and U_R in general depends on every control."""
+        first, _, last, eta = self._problem.target.reshape(4, -1)
+        rest = multiply_2x2(rotation("y", middle.approximant.gate_angles), rotation("z", -2 * first))
+        circuit, phases = _up_to_diagonal(np.exp(1j * np.column_stack([eta + last, eta - last])), rest)
+        return u2_result(self._mux, circuit, middle.method, phases, **_truncation_details(middle))
+
+
+def _truncation_details(middle: Result) -> dict[str, Any]:
+    return {name: getattr(middle, name) for name in ("deficit", "permutation", "dropped_controls")}
+
+
+def _up_to_diagonal(outer: Array, matrices: Array) -> tuple[Circuit, Array]:
+    """A circuit, and the phases of the diagonal after it, that apply diag(outer[b])·matrices[b] in each branch b."""
+    controls = bits_for(len(matrices))
+    gates, phase, left_over = gates_up_to_diagonal(matrices, 0, range(1, controls + 1))
+    return Circuit(controls + 1, gates, phase), np.angle(outer.reshape(-1) * left_over)
 
 
 def middle_within(mux: U2Multiplexor, budget: Budget, baseline: Callable[[Multiplexor, Budget], Result]) -> Result:
@@ -66,8 +81,10 @@ def _transverse(alpha: Array, beta: Array) -> Array:
     return np.cos(angle) * np.eye(2) + 1j * np.sinc(angle / np.pi) * generator
 
 
-def truncate_alpha_beta(mux: U2Multiplexor, deficit: int, permutation: Any, fit: str) -> Result:
-    """Average α and β over the dropped controls, and keep the diagonal e^(iη)·e^(iγZ) exact."""
+def truncate_alpha_beta(
+    mux: U2Multiplexor, deficit: int, permutation: Any, fit: str, up_to_diagonal: bool = False
+) -> Result:
+    """Average α and β over the dropped controls, and keep the diagonal e^(iη)·e^(iγZ) exact, or leave it over."""
     controls = mux.num_controls
     alpha, beta = alpha_beta_angles(mux.matrices)
     if permutation is None or (isinstance(permutation, str) and permutation == "dominant"):
@@ -76,12 +93,13 @@ def truncate_alpha_beta(mux: U2Multiplexor, deficit: int, permutation: Any, fit:
     permutation = check_permutation(permutation, controls)
     dropped = dropped_mask(permutation, deficit)
     fitted = _transverse(fit_groups(alpha, dropped, fit), fit_groups(beta, dropped, fit))
-    gates, phase, left_over = gates_up_to_diagonal(fitted, 0, range(1, controls + 1))
-    outer = np.diagonal(multiply_2x2(mux.matrices, _transverse(-alpha, -beta)), axis1=1, axis2=2).reshape(-1)
-    diagonal = exact_diagonal(np.angle(outer * left_over))
-    circuit = Circuit(controls + 1, Gates.join([gates, gates_of(diagonal)]), phase + diagonal.global_phase)
+    outer = np.diagonal(multiply_2x2(mux.matrices, _transverse(-alpha, -beta)), axis1=1, axis2=2)
+    circuit, phases = _up_to_diagonal(outer, fitted)
     qubits = tuple(bit + 1 for bit in set_bits(dropped))
-    return u2_result(mux, circuit, "alpha-beta", deficit=deficit, permutation=permutation, dropped_controls=qubits)
+    details: dict[str, Any] = {"deficit": deficit, "permutation": permutation, "dropped_controls": qubits}
+    if up_to_diagonal:
+        return u2_result(mux, circuit, "alpha-beta", phases, **details)
+    return u2_result(mux, followed_by_diagonal(circuit, phases), "alpha-beta", **details)
 
 
 def alpha_beta_truncations(mux: U2Multiplexor, fit: str) -> list[Result]:
@@ -92,12 +110,41 @@ def alpha_beta_within(mux: U2Multiplexor, budget: Budget, fit: str) -> Result:
     return _best_or_exact(mux, alpha_beta_truncations(mux, fit), budget)
 
 
-def truncate_u2(mux: U2Multiplexor, deficit: int, permutation: Any, fit: str, route: str) -> Result:
+def truncate_u2(
+    mux: U2Multiplexor, deficit: int, permutation: Any, fit: str, route: str | None, up_to_diagonal: bool
+) -> Result:
     deficit = check_deficit(deficit, mux.num_controls)
+    if route is None:
+        route = "alpha-beta" if up_to_diagonal else "middle"
     if check_choice("route", route, ROUTES) == "alpha-beta":
-        return truncate_alpha_beta(mux, deficit, permutation, check_choice("fit", fit, FITS))
-    middle_route = MiddleRoute(mux)
-    return middle_route.around(truncate_rotations(middle_route.middle, deficit, permutation, fit))
+        result = truncate_alpha_beta(mux, deficit, permutation, check_choice("fit", fit, FITS), up_to_diagonal)
+    else:
+        factors = MiddleRoute(mux)
+        middle = truncate_rotations(factors.middle, deficit, permutation, fit)
+        result = factors.up_to_diagonal(middle) if up_to_diagonal else factors.around(middle)
+    _notify_if_no_gain(mux, result)
+    return result
+
+
+def _notify_if_no_gain(mux: U2Multiplexor, result: Result) -> None:
+    """Say when a truncation is longer than the exact circuit, or pays an error for one just as long."""
+    is_whole = result.diagonal_phases is None
+    cnots, exact = cnots_of(result), (mux.circuit() if is_whole else mux.circuit_up_to_diagonal()[0]).cnot_count
+    if cnots < exact or (cnots == exact and result.error <= NOISE):
+        return
+    verdict = "is longer than" if cnots > exact else "is no shorter than"
+    if is_whole:
+        notify(
+            f"This truncation {verdict} the exact circuit: {cnots:,} CNOTs against {exact:,}. Its diagonal factors "
+            "keep every control, and the patent does not count them. For its count, take the circuit up to a "
+            "diagonal. For a short whole circuit, give the sparse search (method auto) a budget."
+        )
+    else:
+        notify(
+            f"This truncation {verdict} the exact circuit up to a diagonal: {cnots:,} CNOTs against {exact:,}."
+            + " The diagonal before the middle factor keeps every control. Drop controls of α and β (alpha-beta)."
+            * (result.method != "alpha-beta")
+        )
 
 
 def _best_or_exact(mux: U2Multiplexor, options: list[Result], budget: Budget) -> Result:

@@ -71,10 +71,13 @@ def term_hover(theta: Array, axis: str, label: str) -> Callable[[int], str]:
     return describe
 
 
-def walk_drawings(mux: Multiplexor, result: Result, starts: tuple[int, int], count: int) -> tuple[str, str]:
+def walk_drawings(
+    mux: Multiplexor, result: Result, starts: tuple[int, int], count: int, time_reversed: bool = False
+) -> tuple[str, str]:
     """The exact circuit with what vanishes faded, and the approximate one, each after its half-moon symbol."""
     controls, walk, symbol = mux.num_controls, walk_of(result), f"R{mux.axis}"
     terms = grayish_code(result.permutation or identity_permutation(controls))
+    terms = terms[::-1] if time_reversed else terms
     kept = np.zeros(len(terms), dtype=bool)
     kept[walk.terms] = True
     used = int(np.bitwise_or.reduce(walk.terms, initial=0))
@@ -89,12 +92,12 @@ def _equation(symbol: str, circuit: str) -> str:
     return f'<div class="circuit">{symbol}<span class="equals">=</span>{circuit}</div>'
 
 
-def walks_html(view: Paged, mux: Multiplexor, result: Result) -> str:
+def walks_html(view: Paged, mux: Multiplexor, result: Result, time_reversed: bool = False) -> str:
     # Long labels leave room for fewer rotations.
     count = 16 if mux.num_controls <= 7 else 8
     exact_start, exact_pager = view.page("exact", count, len(mux.phi), "rotations")
     short_start, short_pager = view.page("short", count, len(walk_of(result).terms), "rotations")
-    exact, short = walk_drawings(mux, result, (exact_start, short_start), count)
+    exact, short = walk_drawings(mux, result, (exact_start, short_start), count, time_reversed)
     exact_title = markup.heading("Exact circuit", markup.note("Faded gates vanish. Hover for the angles."), exact_pager)
     short_title = markup.heading(
         "Approximate circuit", markup.note(markup.plural(result.circuit.cnot_count, "CNOT")), short_pager

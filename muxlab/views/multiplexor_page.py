@@ -2,6 +2,8 @@
 
 from typing import Any
 
+import panel as pn
+
 from muxlab.models.base import Outcome, State
 from muxlab.models.conventions import angle_scale, from_convention
 from muxlab.models.gatesets import t_count_of
@@ -15,8 +17,9 @@ from muxlab.views.cards import cnot_card, error_card, infidelity_card, linearize
 from muxlab.views.circuit_view import Paged, gates_html, walks_html
 from muxlab.views.inputs import InputControl
 from muxlab.views.layout import column, panel, row, section
+from muxlab.views.multiplexor_basis import basis_html, constancy_html
 from muxlab.views.multiplexor_plots import METHOD_LABELS, FrontierPlot, SpectrumPlot, ValuesPlot, symbol_of
-from muxlab.views.multiplexor_tables import ErrorTable, basis_html, values_html
+from muxlab.views.multiplexor_tables import ErrorTable, values_html
 from muxlab.views.page import Group, Page, SideWork, Tabs, Text, View
 
 _KINDS = {"Rotation multiplexor": "rotation", "U(2) multiplexor": "u2", "Diagonal": "diagonal", "State": "state"}
@@ -38,6 +41,15 @@ _SAMPLES = {
     "diagonal": "0, pi/8, 3π/4, -pi",
     "state": "0.6, 0, 0, 0.8i",
 }
+_TIME_REVERSAL = (
+    "Time reversal: the gates run in the opposite order, and the matrix is the same. Inverting a circuit reverses its "
+    "gates and negates its angles. Negating the angles once more inverts the multiplexor back, and leaves only the "
+    "reversal."
+)
+_UP_TO_DIAGONAL = (
+    "A diagonal must follow this circuit, and the error counts it in. It only changes phases, so it is free if a "
+    "measurement comes next, or if the next gate can absorb it. Export ▸ Diagonal has its phases."
+)
 
 
 def _is_rotation(state: State) -> bool:
@@ -60,7 +72,8 @@ class MultiplexorPage(Page):
             "spectrum": ("Spectrum", lambda: SpectrumPlot(self)),
             "frontier": ("Frontier", lambda: FrontierPlot(self)),
             "values": ("Values", lambda: Paged(values_html, "The values will appear here.")),
-            "basis": ("Walsh basis", lambda: Text(basis_html)),
+            "basis": ("Walsh basis", lambda: Text(basis_html, lambda order: self.change(order=order))),
+            "constancy": ("Constancy", lambda: Text(constancy_html)),
         }
         plot, tabs = ValuesPlot(self), Tabs(self, views, lambda state: TABS_OF[state.kind])
         circuits = Paged(_circuits_html, "The circuits will appear here.")
@@ -138,11 +151,22 @@ class MultiplexorPage(Page):
             visible=lambda state: state.method in ("deficit", "alpha-beta", "chosen"),
         )
         by_deficit = controls.follow(column(deficit, row(order, typed)), visible=uses_deficit)
-        return [section("Approximation"), method, budget, by_deficit, fit]
+        diagonal = controls.bound(
+            pn.widgets.Checkbox,
+            "Up to a diagonal",
+            "",
+            "up_to_diagonal",
+            visible=lambda state: state.kind == "u2" and uses_deficit(state),
+        )
+        reversal = controls.bound(
+            pn.widgets.Checkbox, "Time reversal: last gate first", "", "time_reversed", visible=_is_rotation
+        )
+        return [section("Approximation"), method, budget, by_deficit, fit, diagonal, reversal]
 
     def cards(self, state: State, outcome: Outcome) -> list[str]:
         result = outcome.result
-        cnots = cnot_card(exact_cnots(state), result, "the general circuit")
+        baseline = "exact, both up to a diagonal" if state.up_to_diagonal else "the general circuit"
+        cnots = cnot_card(exact_cnots(state), result, baseline)
         if state.kind == "state":
             return [
                 cnots,
@@ -170,5 +194,9 @@ class MultiplexorPage(Page):
 
 def _circuits_html(view: Paged, state: State, outcome: Outcome) -> str:
     if state.kind == "rotation":
-        return walks_html(view, multiplexor_in(state), outcome.result)
+        circuits = walks_html(view, multiplexor_in(state), outcome.result, state.time_reversed)
+        return markup.stack(markup.note(_TIME_REVERSAL), circuits) if state.time_reversed else circuits
+    if state.up_to_diagonal:
+        circuit = gates_html(view, outcome.result.circuit, "Circuit, up to a diagonal")
+        return markup.stack(markup.note(_UP_TO_DIAGONAL), circuit)
     return gates_html(view, outcome.result.circuit)

@@ -16,6 +16,7 @@ from muxlab.views import markup, plots
 from muxlab.views.components import Html
 from muxlab.views.controls import typed_integers
 from muxlab.views.layout import column
+from muxlab.views.multiplexor_basis import order_buttons
 from muxlab.views.page import Page, SideWork, View
 from muxlab.views.plots import BLUE, GREEN, GREY, ORANGE, PINK
 
@@ -25,6 +26,11 @@ METHOD_LABELS = {
     "threshold": "Largest terms (FABLE)",
     "alpha-beta": "Drop controls of α and β",
     "chosen": "Terms chosen by hand",
+}
+_SPECTRUM_LABELS = {
+    "hadamard": "Walsh term m",
+    "paley": "Walsh term m, from high constancy to low",
+    "walsh": "Walsh term m, from slowest to fastest",
 }
 _FLOOR = 1e-9
 _DECIMALS = 11
@@ -140,11 +146,11 @@ class ValuesPlot(View):
 
 
 class SpectrumPlot(View):
-    """The size of each Walsh term, by falling constancy. A click keeps or drops one."""
+    """The size of each Walsh term, in the chosen order. A click keeps or drops one."""
 
     def __init__(self, page: Page) -> None:
         self._source = ColumnDataSource({name: [] for name in ("x", "y", "term", "bits", "theta", "colour", "marker")})
-        plot = plots.figure("Walsh term m, from slowest to fastest", "|θ|", y_axis_type="log")
+        plot = plots.figure("Walsh term m", "|θ|", y_axis_type="log")
         plot.xaxis.ticker = plot.xgrid.ticker = FixedTicker()
         self._axis = plot.xaxis[0]
         plot.yaxis.ticker.desired_num_ticks = 3
@@ -153,21 +159,20 @@ class SpectrumPlot(View):
         )
         plot.add_tools(TapTool(), HoverTool(tooltips="term @term: θ[@bits] = @theta{0.000000}"))
         _on_tap(page, self._source, lambda place: page.model.toggle_term(int(self._source.data["term"][place])))
-        keys = (
-            markup.key("●", BLUE, "kept"),
-            markup.key("✕", ORANGE, "dropped"),
-            markup.note("Click a term to keep or drop it."),
-        )
+        self._legend = Html(on_press=lambda order: page.change(order=order))
         self._typed = page.controls.text(
             "Kept terms",
             "The indices of θ that the circuit keeps. Edit the list to choose by keyboard.",
             lambda text: page.model.update(terms=typed_integers(text)),
         )
         self._page = page
-        self.layout = column(Html(markup.line(*keys)), plots.pane(plot, 208), self._typed, gap=2)
+        self.layout = column(self._legend, plots.pane(plot, 208), self._typed, gap=2)
 
     def show(self, state: State, outcome: Outcome | None) -> None:
-        order = basis_order(state.size)
+        keys = markup.key("●", BLUE, "kept"), markup.key("✕", ORANGE, "dropped"), markup.note("Click to switch.")
+        self._legend.html = markup.line(*keys, order_buttons(state))
+        self._axis.axis_label = _SPECTRUM_LABELS[state.order]
+        order = basis_order(state.size, state.order)
         ticks = range(0, len(order), max(len(order) // (16 if state.size < 7 else 8), 1))
         self._axis.ticker.ticks = list(ticks)
         self._axis.major_label_overrides = {place: str(order[place]) for place in ticks}
@@ -242,7 +247,8 @@ class FrontierPlot(View):
             for m, colour, _, sign in self._STYLES
             if m in (curves or {})
         ]
-        hint = markup.note("Click a point to load it. Zero sits at the left and bottom edges.")
+        whole = " The curves count whole circuits, with their diagonals." * state.up_to_diagonal
+        hint = markup.note(f"Click a point to load it. Zero sits at the left and bottom edges.{whole}")
         self._legend.html = (
             markup.line(*keys, markup.key("◯", plots.YELLOW, "on screen"), hint)
             if curves

@@ -4,17 +4,14 @@ from typing import Any
 
 import numpy as np
 
-from muxlab.circuits import drawing
 from muxlab.linalg.arrays import Array
 from muxlab.linalg.gray import Permutation, bit_reversal, identity_permutation, popcount, set_bits
 from muxlab.linalg.subsets import errors_by_subset, is_least
-from muxlab.linalg.walsh import basis_matrix, basis_order, constancy, constancy_multiplicities
 from muxlab.models.base import Outcome, State
 from muxlab.models.conventions import angle_scale
 from muxlab.models.multiplexor import subset_errors
 from muxlab.models.readouts import columns_of
 from muxlab.multiplexors.permutations import all_permutations, dropped_mask, format_permutation, permutation_dropping
-from muxlab.multiplexors.result import walk_of
 from muxlab.multiplexors.truncation import cnots_at_deficit
 from muxlab.views import markup, plots
 from muxlab.views.circuit_view import Paged
@@ -26,7 +23,6 @@ _MAX_BY_PERMUTATION = 4
 _MAX_AT_ONCE = 11
 _RANKS = 5
 _ROWS_PER_PAGE = 64
-_MAX_BASIS_BITS = 5
 _HEIGHT = 240
 
 #: A row's label, and for each deficit its permutation, or None where the row has no more classes.
@@ -151,40 +147,3 @@ def values_html(view: Paged, state: State, outcome: Outcome) -> str:
     ]
     hint = markup.note("Export ▸ CSV has every row, with all digits.")
     return markup.stack(markup.line(hint, pager), markup.scroll(markup.table(header, rows), _HEIGHT + 10))
-
-
-def basis_html(state: State, outcome: Outcome | None) -> str:
-    """The Walsh functions as rows of stripes, by falling constancy."""
-    bits = min(state.size, _MAX_BASIS_BITS)
-    order, size = basis_order(bits), 1 << bits
-    terms = order << (state.size - bits)
-    kept = np.isin(terms, [] if outcome is None else walk_of(outcome.result).terms)
-    runs = constancy(terms, state.size).tolist()
-    height, width, left = 224 / size, 256 / size, 118
-    parts = []
-    for place, row in enumerate(basis_matrix(bits).T):
-        top = place * height
-        stripes = "".join(
-            f'<rect x="{left + b * width:g}" y="{top:g}" width="{width + 0.3:g}" height="{height - 1:g}" '
-            f'style="fill:var(--mx-{"accent" if sign > 0 else "gate"})"/>'
-            for b, sign in enumerate(row.tolist())
-        )
-        hover = f"θ[{terms[place]:0{state.size}b}], constancy {runs[place]}, {'kept' if kept[place] else 'dropped'}"
-        parts.append(drawing.group(stripes, hover, "" if kept[place] else 'opacity=".3"'))
-        if (place == 0 or runs[place] != runs[place - 1]) and (height >= 13 or place not in (1, 3)):
-            parts.append(
-                drawing.text(
-                    left - 6,
-                    top + min(height, 22) / 2 + 5,
-                    f"constancy {runs[place]:,}",
-                    attributes='text-anchor="end" font-size="12"',
-                )
-            )
-    counts = constancy_multiplicities(state.size)
-    shown = f"The first {size} of {len(state.values):,}. " if bits < state.size else ""
-    hint = (
-        f"{shown}φ is a sum of these functions of b, which are +1 (strong) or −1 (pale). "
-        "Constancy is the shortest run. "
-        f"The faded are dropped; {counts[1]:,} of all have constancy 1."
-    )
-    return markup.stack(markup.note(hint), markup.scroll(drawing.document(parts, left + 260, 228, "The Walsh basis")))

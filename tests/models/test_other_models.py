@@ -90,6 +90,7 @@ PROGRAMS = [
     ("multiplexor", {"terms": [0, 3, 5], "fit": "midpoint"}),
     ("multiplexor", {"example": "sorted", "size": 13, "deficit": 9, "permutation": "high"}),
     ("multiplexor", {"kind": "u2", "size": 2, "method": "alpha-beta", "deficit": 1}),
+    ("multiplexor", {"kind": "u2", "size": 3, "deficit": 1, "up_to_diagonal": True}),
     ("multiplexor", {"kind": "diagonal", "size": 3, "max_cnots": 2}),
     ("multiplexor", {"kind": "state", "size": 4}),
     ("compiler", {"qubits": 2, "example": "random", "max_cnots": 2}),

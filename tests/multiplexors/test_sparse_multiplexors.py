@@ -8,6 +8,7 @@ from scipy.linalg import block_diag, hadamard
 
 import muxlab
 from muxlab import InputError, InputWarning, Multiplexor, U2Multiplexor
+from muxlab.errors import collect_notices
 from muxlab.examples import ANGLES, BRANCHES, grid
 from tests import reference as ref
 
@@ -160,7 +161,8 @@ def test_the_patents_two_routes():
 
     target = turns(alpha, beta)
     mux = U2Multiplexor([target[b : b + 2, b : b + 2] for b in range(0, 16, 2)])
-    middle, both = (ref.checked(muxlab.truncate(mux, 1, "high", route=r), target) for r in ("middle", "alpha-beta"))
+    with collect_notices():
+        middle, both = (ref.checked(muxlab.truncate(mux, 1, "high", route=r), target) for r in ("middle", "alpha-beta"))
     np.testing.assert_allclose(middle.approximant.phi, averaged(np.hypot(alpha, beta)), atol=1e-12)
     assert ref.distance(ref.simulate(both.circuit), turns(averaged(alpha), averaged(beta))) < 1e-12
     assert ref.distance(ref.simulate(middle.circuit), ref.simulate(both.circuit)) > 0.1
