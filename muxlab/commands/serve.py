@@ -1,11 +1,10 @@
 """Open the dashboard."""
 
 import argparse
-import secrets
 from pathlib import Path
 from typing import Any
 
-from muxlab.errors import InputError, check_integer, quote
+from muxlab.errors import check_integer
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -14,22 +13,21 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     group = parser.add_argument_group("serving a class")
     group.add_argument("--address", default="localhost", help="to listen on; default localhost")
     group.add_argument(
-        "--allow-origin", action="append", default=[], metavar="HOST[:PORT]", help="the name that visitors type"
+        "--allow-origin",
+        action="append",
+        default=[],
+        metavar="HOST[:PORT]",
+        help="the name that visitors type, such as lab.example:5006 or https://lab.example",
     )
-    group.add_argument(
-        "--users", type=Path, metavar="FILE", help='turn on Panel\'s login: JSON of {"name": "password"}'
-    )
+    group.add_argument("--prefix", default="", metavar="PATH", help="serve under this path, if a proxy passes it on")
+    group.add_argument("--users", type=Path, metavar="FILE", help='ask for a login: JSON of {"name": "password"}')
 
 
 def run(arguments: argparse.Namespace) -> dict[str, Any]:
+    from muxlab.views.login import read_users
     from muxlab.views.server import serve
 
-    login = {}
-    if arguments.users is not None:
-        # Panel would take a path that does not exist for the password itself.
-        if not arguments.users.is_file():
-            raise InputError(f"Cannot read {quote(str(arguments.users), 200)}: there is no such file.")
-        login = {"basic_auth": str(arguments.users), "cookie_secret": secrets.token_urlsafe(32)}
+    users = None if arguments.users is None else read_users(arguments.users)
     port = check_integer("--port", arguments.port, 0, 65535)
-    serve(arguments.address, port, arguments.allow_origin, not arguments.no_browser, **login)
+    serve(arguments.address, port, arguments.allow_origin, not arguments.no_browser, users, arguments.prefix)
     return {}

@@ -2,19 +2,23 @@
 
 import asyncio
 import errno
+import re
+import secrets
 import socket
 import webbrowser
-from pathlib import Path
 from typing import Any
 
 import panel as pn
+from tornado.web import RedirectHandler
 from tornado.websocket import WebSocketClosedError
 
 from muxlab.errors import InputError, quote
 from muxlab.models.jobs import warm_up
 from muxlab.views.labs import MultiplexorLab
+from muxlab.views.login import Login
 
 _LOOPBACK = ("localhost", "127.0.0.1")
+_LAST_PORT = 65535
 
 
 def report_unless_visitor_left(loop: asyncio.AbstractEventLoop, context: dict[str, Any]) -> None:
@@ -23,8 +27,42 @@ def report_unless_visitor_left(loop: asyncio.AbstractEventLoop, context: dict[st
         loop.default_exception_handler(context)
 
 
-def serve(address: str, port: int, origins: list[str], open_browser: bool, **login: Any) -> None:
-    """Run until interrupted. Every visitor gets a lab of their own."""
+def allowed_hosts(origin: str) -> list[str]:
+    """What Bokeh's list of hosts must hold to let in pages from this origin, given with or without its scheme."""
+    scheme, _, rest = origin.strip().lower().rpartition("://")
+    found = re.fullmatch(r"([\w.*-]+)(?::(\d{1,5}))?(?:/.*)?", rest)
+    if scheme not in ("", "http", "https") or not found or int(found[2] or 0) > _LAST_PORT:
+        raise InputError(
+            "--allow-origin takes a host and perhaps a port, as in lab.example:5006 or https://lab.example, "
+            f"not {quote(origin)}."
+        )
+    host, port = found.groups()
+    if port is None:
+        return [host]
+    # A browser leaves 443 out of an HTTPS origin, and Bokeh does not look at the scheme.
+    return [f"{host}:{port}", host] if port == "443" and scheme != "http" else [f"{host}:{port}"]
+
+
+def path_prefix(text: str) -> str:
+    """The path as Bokeh wants it: empty, or with a slash before it and none after."""
+    parts = [part for part in text.split("/") if part]
+    if not all(re.fullmatch(r"[\w~-][\w.~-]*", part, re.ASCII) for part in parts):
+        raise InputError(f"--prefix takes a path of letters, digits and - _ . ~, such as /muxlab, not {quote(text)}.")
+    return "".join(f"/{part}" for part in parts)
+
+
+def serve(
+    address: str,
+    port: int,
+    origins: list[str],
+    open_browser: bool,
+    users: dict[str, str] | None = None,
+    prefix: str = "",
+) -> None:
+    """Run until interrupted. Every visitor gets a lab of their own, after signing in if there are `users`."""
+    hosts = [host for origin in origins for host in allowed_hosts(origin)]
+    prefix = path_prefix(prefix)
+    login = {} if users is None else {"auth_provider": Login(users), "cookie_secret": secrets.token_urlsafe(32)}
     try:
         if port == 0:
             # The allowed origins name the port, so it must be known first.
@@ -34,23 +72,26 @@ def serve(address: str, port: int, origins: list[str], open_browser: bool, **log
             lambda: MultiplexorLab().__panel__(),
             address=address,
             port=port,
-            websocket_origin=[f"{host}:{port}" for host in (*_LOOPBACK, address) if ":" not in host] + origins,
+            websocket_origin=[f"{host}:{port}" for host in (*_LOOPBACK, address) if ":" not in host] + hosts,
+            prefix=prefix,
+            # A proxy says by X-Forwarded-Proto that it adds HTTPS, and the cookies of the login are then kept to that.
+            use_xheaders=True,
             title="muxlab",
             location=False,
             check_unused_sessions_milliseconds=3000,
             show=False,
             start=False,
             verbose=False,
-            # Panel's own login page would fetch its logo from the network.
-            **({**login, "login_template": str(Path(__file__).with_name("static") / "login.html")} if login else {}),
+            **login,
         )
     except OSError as error:
         cure = "Choose another with --port." if error.errno in (errno.EADDRINUSE, errno.EACCES) else "Check --address."
         raise InputError(f"Cannot listen on port {port} of {quote(address)}: {error.strerror}. {cure}") from error
-    except ValueError as error:
-        raise InputError(f"--allow-origin takes a host and perhaps a port, as in lab.example:5006. {error}") from error
+    if prefix:
+        # Relative addresses need the closing slash, and Panel would add it only after the login.
+        server._tornado.add_handlers(".*", [(re.escape(prefix), RedirectHandler, {"url": f"{prefix}/"})])
     warm_up()
-    url = f"http://{'localhost' if address in ('0.0.0.0', '::') else address}:{port}/"
+    url = f"http://{'localhost' if address in ('0.0.0.0', '::') else address}:{port}{prefix}/"
     server.io_loop.asyncio_loop.set_exception_handler(report_unless_visitor_left)
     server.start()
     print(f"muxlab is at {url} (Ctrl+C stops it)", flush=True)

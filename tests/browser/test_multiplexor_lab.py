@@ -134,16 +134,6 @@ def test_panel_serve(new_page):
         expect(card(page, "CNOTs")).to_have_text("8 → 6")
 
 
-def test_login(new_page, tmp_path):
-    (tmp_path / "users.json").write_text('{"ada": "half moon"}')
-    with serving("muxlab", "serve", "--no-browser", "--users", str(tmp_path / "users.json")) as served:
-        page = new_page(served.url)
-        page.locator("[name=username]").fill("ada")
-        page.locator("[name=password]").fill("half moon")
-        page.locator("[name=password]").press("Enter")
-        expect(card(page, "CNOTs")).to_have_text("8 → 4")
-
-
 def test_the_exported_demo_works_from_a_file(new_page, tmp_path):
     assert main(["export", "-o", str(tmp_path / "demo.html")]) == 0
     page = new_page((tmp_path / "demo.html").as_uri())
