@@ -11,6 +11,7 @@ from muxlab.models.gatesets import GateSetsModel
 from muxlab.models.labs import Labs
 from muxlab.models.multiplexor import model_of
 from muxlab.models.pulses import PulsesModel
+from muxlab.views.notebook import notebook_output
 from muxlab.views.workbench import Workbench
 
 
@@ -32,7 +33,8 @@ class _Lab(pn.viewable.Viewer):
 
     def __panel__(self) -> Any:
         # A Bokeh figure can belong to one page only, so each display gets its own.
-        return Workbench(self._labs, self._model.LAB).layout
+        workbench = Workbench(self._labs, self._model.LAB)
+        return notebook_output(workbench) if _in_notebook() and not workbench.owns_page else workbench.layout
 
 
 def _given(name: str, value: Any) -> dict[str, Any]:

@@ -41,6 +41,7 @@ class Workbench:
     def __init__(self, labs: Labs, lab: str) -> None:
         self._labs, self._lab = labs, lab
         self._pages: dict[str, Page] = {}
+        self._watchers: list[tuple[LabModel, Any]] = []
         self._tour_step: int | None = None
         self._has_read_address = False
         self._visit = Visit(self._on_message, self.open_lab, labs)
@@ -56,6 +57,18 @@ class Workbench:
     def _model(self) -> LabModel:
         return self._labs[self._lab]
 
+    @property
+    def owns_page(self) -> bool:
+        """Whether this is a served page, and not a notebook's cell."""
+        return self._visit.owns_page
+
+    def successor(self) -> "Workbench":
+        """A new display of the same labs. This one stops following them."""
+        for model, watcher in self._watchers:
+            model.param.unwatch(watcher)
+        self._visit.jobs.close()
+        return Workbench(self._labs, self._lab)
+
     def open_lab(self, lab: str, **state: Any) -> None:
         """Go to a lab, in the given state if there is one."""
         if state:
@@ -69,7 +82,8 @@ class Workbench:
         self._lab, is_new = lab, lab not in self._pages
         if is_new:
             self._pages[lab] = _PAGES[lab][1](model, self._visit)
-            model.param.watch(lambda *events: self._changed(lab), model.fields(), onlychanged=False)
+            watcher = model.param.watch(lambda *events: self._changed(lab), model.fields(), onlychanged=False)
+            self._watchers.append((model, watcher))
         for name, page in self._pages.items():
             page.set_hidden(name != lab)
         self._changed(lab)
