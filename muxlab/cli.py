@@ -9,7 +9,7 @@ from collections.abc import Sequence
 from typing import Any, NoReturn
 
 from muxlab import __version__
-from muxlab.errors import InputError, collect_notices
+from muxlab.errors import InputError, WorkerError, collect_notices
 from muxlab.extras import MissingExtra
 
 COMMANDS = ("serve", "table", "approx", "prepare", "compile", "decompile", "pulse", "export")
@@ -37,7 +37,7 @@ def build_parser() -> argparse.ArgumentParser:
 
 
 def main(argv: Sequence[str] | None = None) -> int:
-    """Exits with 0, with 1 if a pulse missed its goal, and with 2 on bad input."""
+    """Exits with 0, or with 1 if a pulse missed its goal, 2 on bad input, and 3 if workers or memory gave out."""
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="backslashreplace")
@@ -54,6 +54,10 @@ def main(argv: Sequence[str] | None = None) -> int:
     except (InputError, MissingExtra) as error:
         print(f"muxlab: {error}", file=sys.stderr)
         return 2
+    except (WorkerError, MemoryError) as error:
+        cause = error if isinstance(error, WorkerError) else "The machine ran out of memory. Give a smaller input."
+        print(f"muxlab: {cause}", file=sys.stderr)
+        return 3
     except KeyboardInterrupt:
         return 130
     except BrokenPipeError:

@@ -1,10 +1,11 @@
-"""The one error and the one warning that bad input can cause."""
+"""muxlab's errors, and the notices that it gives about input."""
 
 import inspect
 import math
 import os
 import warnings
 from collections.abc import Collection, Iterator
+from concurrent.futures import BrokenExecutor
 from contextlib import contextmanager
 from contextvars import ContextVar
 from numbers import Integral, Real
@@ -22,6 +23,10 @@ class InputWarning(UserWarning):
     """Input that muxlab repaired before using it."""
 
     __module__ = "muxlab"
+
+
+class WorkerError(BrokenExecutor):
+    """The processes or the cluster that were to do the work cannot. The message names the cause."""
 
 
 def notify(message: str) -> None:

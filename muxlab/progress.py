@@ -2,7 +2,7 @@
 
 import time
 from collections.abc import Callable
-from typing import Protocol
+from typing import Any, Protocol
 
 from muxlab.errors import InputError, check_amount, quote
 
@@ -41,6 +41,18 @@ class Watch:
         late = self._deadline is not None and time.monotonic() >= self._deadline
         return late or (self._cancel is not None and self._cancel.is_set())
 
+    @property
+    def stop_flag(self) -> Flag:
+        """`stopped` in the form of an event, to give as `cancel`."""
+        return _StopFlag(self)
+
+    def as_options(self) -> dict[str, Any]:
+        """The `progress` and `cancel` that pass this watch on to a public call."""
+        return {"progress": self.report, "cancel": self.stop_flag}
+
+    def preview(self, value: Any) -> None:
+        """Show what the work has so far. Only a lab's job has anyone to show it to."""
+
     def check(self) -> None:
         """For work that has no partial result: give up if cancelled. A time limit lets it finish."""
         if self._cancel is not None and self._cancel.is_set():
@@ -61,6 +73,14 @@ class Watch:
     def silent(self) -> "Watch":
         """The watch for a step that obeys the limits, but is too small a part of the work to move the bar."""
         return self.part(0, 0)
+
+
+class _StopFlag:
+    def __init__(self, watch: Watch) -> None:
+        self._watch = watch
+
+    def is_set(self) -> bool:
+        return self._watch.stopped
 
 
 def _terminal_bar() -> Callable[[float], None]:

@@ -14,7 +14,6 @@ from muxlab.linalg.arrays import Array, bits_for
 from muxlab.linalg.unitaries import unitary_matrix
 from muxlab.pulses import assemble, coupled_qubits, optimize_pulse, shortest_pulse
 from muxlab.pulses.block_times import SOURCES
-from muxlab.pulses.executors import SERIAL, dask_executor
 from muxlab.pulses.families import FAMILIES
 from muxlab.pulses.library import LIBRARY_QUBITS, build_library, library_instructions
 from muxlab.pulses.pulse import PULSE_ENDINGS
@@ -23,6 +22,8 @@ from muxlab.pulses.systems import COUPLINGS, MAX_QUBITS, chain_edges
 from muxlab.pulses.targets import TARGETS, named_target
 from muxlab.readers.numbers import matrix_in_source
 from muxlab.readers.sources import load
+from muxlab.workers.dask import dask_client
+from muxlab.workers.executors import SERIAL
 
 #: Flags that pass straight to the function of each job.
 _SEARCH = ("slices", "max_infidelity", "seed", "starts", "global_phase", "max_amplitude", "time_limit")
@@ -89,7 +90,7 @@ def _refuse(arguments: argparse.Namespace, names: tuple[str, ...], job: str) -> 
 
 
 def _executor(scheduler: str | None) -> AbstractContextManager[Any]:
-    return nullcontext(scheduler) if scheduler in (None, SERIAL) else dask_executor(str(scheduler))
+    return nullcontext(scheduler) if scheduler in (None, SERIAL) else dask_client(str(scheduler))
 
 
 def _target(arguments: argparse.Namespace) -> Array:

@@ -15,7 +15,6 @@ from muxlab.errors import InputError, check_integer
 from muxlab.linalg.arrays import Array
 from muxlab.models.base import BUDGETS, LabModel, Outcome, State, budget_in, portable, settle_budget
 from muxlab.models.inputs import matrices, settle_input
-from muxlab.models.jobs import options_of
 from muxlab.models.programs import call, program
 from muxlab.multiplexors.result import blocks_of
 from muxlab.progress import Cancelled, Watch
@@ -67,7 +66,7 @@ class CompilerModel(LabModel):
 
     @staticmethod
     def compute(state: State, watch: Watch) -> Outcome:
-        result = compile_unitary(state.matrix, **_options(state), **options_of(watch.part(0, 0.9)))
+        result = compile_unitary(state.matrix, **_options(state), **watch.part(0, 0.9).as_options())
         actual = result.circuit.unitary()
         details = {
             "actual": thumbnail(actual),
@@ -122,7 +121,7 @@ def comparison(matrix: Array, budget: Mapping[str, Any], watch: Watch) -> dict[s
         if len(matrix) <= largest:
             try:
                 result = compile_unitary(
-                    matrix, **budget, **options, **options_of(watch.part(done / 4, (done + 1) / 4))
+                    matrix, **budget, **options, **watch.part(done / 4, (done + 1) / 4).as_options()
                 )
             except Cancelled:
                 break

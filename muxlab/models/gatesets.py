@@ -19,7 +19,6 @@ from muxlab.linalg.norms import infidelity, operator_error
 from muxlab.linalg.rotations import HADAMARD, IDENTITY, PAULI, direct_sum, euler_angles, rotation
 from muxlab.models.base import LabModel, Outcome, State, portable
 from muxlab.models.inputs import matrices, settle_input
-from muxlab.models.jobs import options_of
 from muxlab.models.programs import call, program
 from muxlab.multiplexors.multiplexor import Multiplexor
 from muxlab.multiplexors.result import Result
@@ -144,5 +143,5 @@ def t_count_curves(angle: float, watch: Watch) -> dict[str, list[tuple[float, in
 
 def t_count_of(circuit: Circuit | Multiplexor, error: float, watch: Watch) -> Result:
     """A lab's circuit in Clifford+T."""
-    options: dict[str, Any] = options_of(watch)
+    options: dict[str, Any] = watch.as_options()
     return to_clifford_t(circuit, max_error=error, progress=options["progress"], cancel=options["cancel"])

@@ -1,84 +1,41 @@
-"""Long work, in processes of low priority.
+"""A visitor's long work, on the pool of worker processes.
 
 A thread would share the interpreter's lock with everyone's sliders, and could not be ended when its visitor leaves.
 """
 
-import contextlib
-import itertools
-import os
-import pickle
+import logging
 import threading
-from collections.abc import Callable
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
-from typing import IO, Any, cast
+from typing import Any
 
-from muxlab.progress import Watch
-from muxlab.spawning import start_worker
+from muxlab.errors import InputError, WorkerError
+from muxlab.extras import MissingExtra
+from muxlab.progress import Cancelled
+from muxlab.workers.pool import Call, WorkerLost, usable_cores
 
-#: After this long a job is asked for its best so far.
+#: After this many seconds a job is asked for its best so far, so that one visitor cannot hold a core for a whole class.
 TIME_LIMIT = 180.0
+#: A page needs its result, a frontier and a T count at once.
 JOBS_PER_VISITOR = 3
-JOBS_IN_ALL = max(4, 2 * (os.cpu_count() or 1))
+#: More than the cores, so that a short job need not wait for long ones.
+JOBS_IN_ALL = max(4, 2 * usable_cores())
 
-# How long a job gets to finish once asked to stop, and once nobody wants its result.
-_GRACE, _ABANDON_GRACE = 30.0, 0.4
-_IDLE_WORKERS = 2
-_TRIES_UNSAID = 8
+# Seconds that a job gets to answer a stop before its process is ended. Most searches look at the flag many times a
+# second, but some steps on large input take longer. A job that nobody wants is only spared to keep its worker warm.
+_GRACE_AT_TIME_LIMIT = 30.0
+_GRACE_ON_CANCEL = 5.0
+_GRACE_WHEN_ABANDONED = 0.4
 
+#: A shorter wait for a free slot is not worth a message.
+_SILENT_WAIT_SECONDS = 0.8
+_POLL_SECONDS = 0.1
 
-class _Stopped:
-    def __init__(self, watch: Watch) -> None:
-        self._watch = watch
+_all_slots = threading.Semaphore(JOBS_IN_ALL)
 
-    def is_set(self) -> bool:
-        return self._watch.stopped
-
-
-def options_of(watch: Watch) -> dict[str, Any]:
-    """A watch as the `progress` and `cancel` that public calls take."""
-    return {"progress": watch.report, "cancel": _Stopped(watch)}
-
-
-class _Worker:
-    def __init__(self) -> None:
-        self.process = start_worker("muxlab.models.worker", "main")
-        self._requests, self._replies = cast(IO[bytes], self.process.stdin), cast(IO[bytes], self.process.stdout)
-        self._writing = threading.Lock()
-
-    def send(self, message: bytes | None) -> None:
-        with self._writing, contextlib.suppress(OSError, ValueError):
-            pickle.dump(message, self._requests)
-            self._requests.flush()
-
-    def receive(self) -> tuple[str, Any]:
-        try:
-            return pickle.load(self._replies)
-        except (EOFError, pickle.UnpicklingError):
-            return "lost", "The work took too long or too much memory, and was ended. Try a smaller input."
-
-    def close(self) -> None:
-        self.process.kill()
-        self.process.wait()
-        for pipe in (self._requests, self._replies):
-            with contextlib.suppress(OSError):
-                pipe.close()
-
-
-_idle: list[_Worker] = []
-_slots = threading.Semaphore(JOBS_IN_ALL)
-
-
-def _worker() -> _Worker:
-    with contextlib.suppress(IndexError):
-        while (worker := _idle.pop()).process.poll() is not None:
-            worker.close()
-        return worker
-    return _Worker()
-
-
-def warm_up() -> None:
-    """Start a worker ahead of the first job."""
-    _idle.append(_worker())
+Deliver = Callable[[str, Any], None]
 
 
 @dataclass
@@ -90,77 +47,69 @@ class Handlers:
     waiting: Callable[[None], None] = lambda nothing: None
 
 
+class _NeverBegan(Exception):
+    """The job was stopped while it waited for a slot."""
+
+
 class _Job:
-    def __init__(self, request: tuple[Callable[..., Any], tuple[Any, ...]]) -> None:
-        self._request = request
-        self.abandoned = threading.Event()
-        self._worker: _Worker | None = None
+    def __init__(self, call: Call) -> None:
+        self._call = call
         self._timers: list[threading.Timer] = []
-        self._lock = threading.Lock()
-        self._stopping = False
+        self.is_abandoned = False
+
+    def stop(self, grace: float = _GRACE_AT_TIME_LIMIT) -> None:
+        """Ask for the best so far, and end the process if it does not come."""
+        self._call.stop()
+        self._after(grace, self._call.kill)
 
     def _after(self, seconds: float, action: Callable[[], None]) -> None:
-        self._timers.append(timer := threading.Timer(seconds, action))
+        timer = threading.Timer(seconds, action)
         timer.daemon = True
+        self._timers.append(timer)
         timer.start()
 
-    def stop(self, grace: float = _GRACE) -> None:
-        """Ask for the best so far, and end the process if it does not come."""
-        with self._lock:
-            self._stopping = True
-            if self._worker is not None:
-                self._after(0, lambda: self._on_worker(lambda worker: worker.send(None)))
-                self._after(grace, lambda: self._on_worker(lambda worker: worker.process.kill()))
-
-    def _on_worker(self, action: Callable[[_Worker], None]) -> None:
-        with self._lock:
-            if self._worker is not None:
-                action(self._worker)
-
-    def run(self, own_slots: threading.Semaphore, deliver: Callable[[str, Any], None]) -> None:
-        if not self._acquire(own_slots, deliver):
-            return deliver("failed", "Stopped before it began.")
+    def run(self, own_slots: threading.Semaphore, deliver: Deliver) -> None:
+        """Whatever happens, the last thing delivered is "done" or "failed"."""
         try:
-            if not self._acquire(_slots, deliver):
-                return deliver("failed", "Stopped before it began.")
-            try:
-                deliver(*self._on_a_worker(deliver))
-            finally:
-                _slots.release()
+            with self._slot(own_slots, deliver), self._slot(_all_slots, deliver):
+                self._after(TIME_LIMIT, self.stop)
+                answer = self._call.run(deliver)
+        except Exception as error:
+            deliver("failed", _message_for(error))
+        else:
+            deliver("done", answer)
         finally:
-            own_slots.release()
-
-    def _acquire(self, slots: threading.Semaphore, deliver: Callable[[str, Any], None]) -> bool:
-        for tries in itertools.count():
-            if self._stopping:
-                break
-            if slots.acquire(timeout=0.1):
-                if tries > _TRIES_UNSAID:
-                    deliver("progress", 0.0)
-                return True
-            if tries == _TRIES_UNSAID:
-                deliver("waiting", None)
-        return False
-
-    def _on_a_worker(self, deliver: Callable[[str, Any], None]) -> tuple[str, Any]:
-        worker = _worker()
-        worker.send(pickle.dumps(self._request))
-        with self._lock:
-            self._worker = worker
-            self._after(TIME_LIMIT, self.stop)
-        if self._stopping:
-            self.stop(_ABANDON_GRACE if self.abandoned.is_set() else _GRACE)
-        while (reply := worker.receive())[0] in ("progress", "preview"):
-            deliver(*reply)
-        with self._lock:
-            self._worker = None
             for timer in self._timers:
                 timer.cancel()
-        if reply[0] == "lost" or len(_idle) >= _IDLE_WORKERS:
-            worker.close()
-        else:
-            _idle.append(worker)
-        return ("failed", reply[1]) if reply[0] == "lost" else reply
+
+    @contextmanager
+    def _slot(self, slots: threading.Semaphore, deliver: Deliver) -> Iterator[None]:
+        began, has_said_so = time.monotonic(), False
+        while self._call.is_stopped or not slots.acquire(timeout=_POLL_SECONDS):
+            if self._call.is_stopped:
+                raise _NeverBegan
+            if not has_said_so and time.monotonic() - began > _SILENT_WAIT_SECONDS:
+                has_said_so = True
+                deliver("waiting", None)
+        try:
+            if has_said_so:
+                deliver("progress", 0.0)
+            yield
+        finally:
+            slots.release()
+
+
+def _message_for(error: Exception) -> str:
+    if isinstance(error, _NeverBegan):
+        return "Stopped before it began."
+    if isinstance(error, Cancelled):
+        return "Stopped before there was a result."
+    if isinstance(error, WorkerLost | MemoryError):
+        return "The work took too long or too much memory, and was ended. Try a smaller input."
+    if isinstance(error, InputError | MissingExtra | WorkerError):
+        return str(error)
+    logging.getLogger(__name__).error("A job failed.", exc_info=error)
+    return f"muxlab failed on this input ({type(error).__name__}). The server's log has the details."
 
 
 class Jobs:
@@ -175,18 +124,18 @@ class Jobs:
     def start(self, name: object, handlers: Handlers, function: Callable[..., Any], *arguments: Any) -> None:
         """Run `function(*arguments, watch)`."""
         self.abandon(name)
-        self._running[name] = job = _Job((function, arguments))
+        self._running[name] = job = _Job(Call(function, arguments, takes_watch=True))
 
         def handle(kind: str, value: Any) -> None:
-            if job.abandoned.is_set():
+            if job.is_abandoned:
                 return
             if kind in ("done", "failed"):
                 # A page may run its callbacks out of order, and a late report must not cover the result.
-                self._running.pop(name).abandoned.set()
+                self._running.pop(name).is_abandoned = True
             getattr(handlers, kind)(*(value if kind == "done" else [value]))
 
         def deliver(kind: str, value: Any) -> None:
-            if not job.abandoned.is_set():
+            if not job.is_abandoned:
                 self._schedule(lambda: handle(kind, value))
 
         threading.Thread(target=job.run, args=(self._slots, deliver), daemon=True).start()
@@ -200,12 +149,12 @@ class Jobs:
     def stop(self, name: object) -> None:
         """End a job early. It still delivers its best so far."""
         if name in self._running:
-            self._running[name].stop(5.0)
+            self._running[name].stop(_GRACE_ON_CANCEL)
 
     def abandon(self, name: object) -> None:
         if (job := self._running.pop(name, None)) is not None:
-            job.abandoned.set()
-            job.stop(_ABANDON_GRACE)
+            job.is_abandoned = True
+            job.stop(_GRACE_WHEN_ABANDONED)
 
     def close(self) -> None:
         for name in list(self._running):

@@ -17,7 +17,6 @@ from muxlab.linalg.arrays import Array, angle_vector, bits_for, frozen
 from muxlab.linalg.rotations import HADAMARD, PAULI, rotation
 from muxlab.models.base import LabModel, Outcome, State, differences
 from muxlab.models.inputs import alike, matrices, settle_input
-from muxlab.models.jobs import options_of
 from muxlab.models.programs import call, program
 from muxlab.multiplexors.approximation import truncate
 from muxlab.multiplexors.multiplexor import Multiplexor
@@ -26,12 +25,12 @@ from muxlab.pulses.assembly import MAX_ASSEMBLY_QUBITS, check_gate
 from muxlab.pulses.block_times import SOURCES
 from muxlab.pulses.bounds import TABLE_QUBITS, lower_bound
 from muxlab.pulses.chain import ChainCost, chain_cost
-from muxlab.pulses.executors import SERIAL
 from muxlab.pulses.families import FAMILIES, block_sizes
 from muxlab.pulses.monte_carlo import error_propagation
 from muxlab.pulses.quality import RELAXATION_TIME
 from muxlab.pulses.scaling import measures, scaling_curve
 from muxlab.pulses.targets import named_target
+from muxlab.workers.executors import SERIAL
 
 MAX_DEFICIT_CONTROLS = 10
 MAX_DRAWN_BLOCKS = 1500
@@ -139,7 +138,7 @@ class PulsesModel(LabModel):
             sizes = (2, state.bound_block)
             return Outcome({m: {n: lower_bound(n, m) for n in TABLE_QUBITS if n >= m} for m in sizes})
         if state.tab == "errors":
-            return Outcome(error_propagation(state.error_qubits, **_error_options(state), **options_of(watch)))
+            return Outcome(error_propagation(state.error_qubits, **_error_options(state), **watch.as_options()))
         circuit, (pulse, points) = compile_unitary(state.matrix).circuit, _pulse(state, watch)
         return Outcome(pulse, {"circuit": chain_cost(circuit), "gates": circuit, "points": points})
 
@@ -218,18 +217,17 @@ def _error_options(state: State) -> dict[str, Any]:
 
 def _pulse(state: State, watch: Watch) -> tuple[pulses.Pulse, list[tuple[float, float]]]:
     """The pulse, and the infidelity at each step or duration. A watch that can preview sees both as they come."""
-    preview = getattr(watch, "preview", lambda value: None)
     system = CHAINS[state.coupling](state.qubits)
     points: list[tuple[float, float]] = []
-    options = {**_pulse_options(state), **options_of(watch), "executor": SERIAL}
+    options = {**_pulse_options(state), **watch.as_options(), "executor": SERIAL}
 
     def on_step(amplitudes: Array, infidelity: float) -> None:
         points.append((float(len(points)), infidelity))
-        preview((amplitudes, state.duration, points))
+        watch.preview((amplitudes, state.duration, points))
 
     def on_trial(trial: pulses.Pulse) -> None:
         points.append((trial.duration, trial.infidelity))
-        preview((trial.amplitudes, trial.duration, points))
+        watch.preview((trial.amplitudes, trial.duration, points))
 
     if state.search == "fixed":
         return pulses.optimize_pulse(state.matrix, system, state.duration, on_step=on_step, **options), points

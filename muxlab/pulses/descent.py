@@ -13,7 +13,7 @@ from muxlab.linalg.arrays import Array
 from muxlab.progress import UNWATCHED, Watch
 from muxlab.pulses.problems import Comparison, Problem
 from muxlab.pulses.propagation import coordinates
-from muxlab.pulses.threads import one_blas_thread
+from muxlab.workers.blas_threads import one_blas_thread
 
 #: Called after each step with the amplitudes and their infidelity.
 OnStep = Callable[[Array, float], object]

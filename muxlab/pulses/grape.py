@@ -6,10 +6,10 @@ from typing import Any
 from muxlab.errors import InputError, check_integer, quote
 from muxlab.progress import Flag, Progress, Watch
 from muxlab.pulses.descent import Descent, OnStep, descend
-from muxlab.pulses.executors import SERIAL, Tasks, check_executor
 from muxlab.pulses.problems import check_duration, check_phase, pose
 from muxlab.pulses.pulse import Pulse
 from muxlab.pulses.systems import ControlSystem
+from muxlab.workers.executors import SERIAL, Tasks, check_executor
 
 MAX_STARTS = 10_000
 #: Up to this many levels, a start is over before a new process is ready.

@@ -10,7 +10,7 @@ from muxlab.linalg.rotations import dagger
 from muxlab.linalg.unitaries import evolution, random_unitary
 from muxlab.progress import Flag, Progress, Watch
 from muxlab.pulses.quality import check_fidelity
-from muxlab.pulses.threads import one_blas_thread
+from muxlab.workers.blas_threads import one_blas_thread
 
 #: How many different gates each pattern repeats.
 PATTERNS = {"AAAA": 1, "ABCD": 4}

@@ -16,7 +16,7 @@ from muxlab.pulses.documents import PathLike, as_path, from_entries, reading_doc
 from muxlab.pulses.problems import Comparison, checked_target
 from muxlab.pulses.propagation import Propagation
 from muxlab.pulses.systems import MAX_QUBITS, ControlSystem
-from muxlab.pulses.threads import one_blas_thread
+from muxlab.workers.blas_threads import one_blas_thread
 
 PULSE_ENDINGS = (".json", ".csv")
 

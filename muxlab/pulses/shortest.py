@@ -9,12 +9,12 @@ from muxlab.errors import InputError, check_integer, check_positive, quote
 from muxlab.progress import Flag, Progress, Watch
 from muxlab.pulses.checkpoints import load_tracks, save_tracks
 from muxlab.pulses.documents import PathLike, as_path
-from muxlab.pulses.executors import Tasks, check_executor
 from muxlab.pulses.grape import MAX_STARTS
 from muxlab.pulses.problems import Problem, check_duration, check_phase, pose
 from muxlab.pulses.pulse import Pulse
 from muxlab.pulses.systems import ControlSystem, check_system
 from muxlab.pulses.tracks import Plan, Track, advance, fraction_done, next_duration
+from muxlab.workers.executors import Tasks, check_executor
 
 #: The search spans this factor below and above its first duration.
 _SPAN_BELOW, _SPAN_ABOVE = 1000, 100

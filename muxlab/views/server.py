@@ -13,9 +13,9 @@ from tornado.web import RedirectHandler
 from tornado.websocket import WebSocketClosedError
 
 from muxlab.errors import InputError, quote
-from muxlab.models.jobs import warm_up
 from muxlab.views.labs import MultiplexorLab
 from muxlab.views.login import Login
+from muxlab.workers.pool import warm_up
 
 _LOOPBACK = ("localhost", "127.0.0.1")
 _LAST_PORT = 65535

@@ -1,5 +1,6 @@
 import os
 import queue
+import sys
 import time
 
 import pytest
@@ -7,6 +8,7 @@ import pytest
 from muxlab.errors import InputError, notify
 from muxlab.models import jobs
 from muxlab.models.jobs import Handlers, Jobs
+from muxlab.workers import pool
 
 
 def until_stopped(watch):
@@ -27,6 +29,10 @@ def echo(value, watch):
     if value == "bad":
         raise InputError("a cause")
     return value
+
+
+def unsendable(value, watch):
+    return lambda: value
 
 
 class Page:
@@ -106,3 +112,17 @@ def test_work_ends_when_its_visitor_leaves(page):
     page.jobs.close()
     process.wait(60)
     assert not process.is_running()
+
+
+def test_a_job_whose_process_cannot_start_fails(page, monkeypatch):
+    monkeypatch.setattr(pool, "_idle", [])
+    monkeypatch.setattr(sys, "executable", os.devnull)
+    page.start(echo, 1)
+    assert "could not be started" in page.wait_for("failed")[0]
+    assert len(page.jobs) == 0
+
+
+@pytest.mark.parametrize(("function", "argument"), [(echo, lambda: None), (unsendable, 1)])
+def test_a_job_that_cannot_be_sent_either_way_fails(page, function, argument):
+    page.start(function, argument)
+    assert "muxlab failed on this input" in page.wait_for("failed")[0]

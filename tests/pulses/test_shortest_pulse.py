@@ -1,13 +1,10 @@
 import json
-import operator
 import os
 import shutil
-import socket
 import subprocess
 import sys
 import threading
-import time
-from concurrent.futures import BrokenExecutor, ThreadPoolExecutor
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import numpy as np
@@ -16,8 +13,6 @@ from scipy.linalg import expm
 
 from muxlab import Cancelled, InputError
 from muxlab.pulses import ControlSystem, Pulse, heisenberg_chain, ising_chain, shortest_pulse
-from muxlab.pulses.executors import dask_executor
-from muxlab.pulses.processes import LocalProcesses
 from muxlab.pulses.targets import named_target
 
 SWAP, PAIR = named_target("swap"), ising_chain(2)
@@ -105,19 +100,6 @@ def test_an_unguarded_script_runs_once(reference, tmp_path):
     assert (ran.stdout, ran.stderr) == (f"once\n{reference.duration}\n", "")
 
 
-def test_local_processes_survive_a_death_and_leave_nothing_behind():
-    pool = LocalProcesses(1)
-    first = pool.submit(os.getpid).result()
-    pool.processes[0].kill()
-    assert pool.submit(os.getpid).result() not in (first, os.getpid())
-    assert pool.submit(os.getenv, "OPENBLAS_NUM_THREADS").result() == "1"
-    assert isinstance(pool.submit(operator.truediv, 1, 0).exception(), ZeroDivisionError)
-    assert isinstance(pool.submit(os._exit, 1).exception(), BrokenExecutor)
-    endless = pool.submit(time.sleep, 10**6)
-    pool.shutdown(cancel_futures=True)
-    assert endless.done() and all(process.poll() is not None for process in pool.processes)
-
-
 @pytest.mark.parametrize("executor", ["serial", None])
 def test_a_cancelled_sweep_resumes_to_the_same_pulse(executor, reference, tmp_path):
     cancel, seen, fractions = threading.Event(), [], []
@@ -191,12 +173,3 @@ def test_a_dask_cluster_gives_the_same_pulse_with_a_worker_killed(reference):
 
         assert_same(shortest_pulse(SWAP, PAIR, executor=client, on_trial=kill_a_busy_worker, **QUICK), reference)
         assert len(killed) == 1
-
-
-def test_a_scheduler_that_is_not_there_is_refused():
-    pytest.importorskip("distributed")
-    with socket.socket() as unused:
-        unused.bind(("127.0.0.1", 0))
-        for address in (f"tcp://127.0.0.1:{unused.getsockname()[1]}", "nonsense://127.0.0.1:1"):
-            with pytest.raises(InputError, match="No Dask scheduler answers"), dask_executor(address, timeout=0.2):
-                pass

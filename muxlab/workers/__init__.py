@@ -1,0 +1,1 @@
+"""Running work elsewhere: on the one pool of local processes, or on a caller's executor."""
