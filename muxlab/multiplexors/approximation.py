@@ -165,8 +165,8 @@ def frontier_results(mux: Any, method: str, fit: str = "mean", watch: Watch = UN
     if method == "threshold":
         exact = threshold_within(mux, Budget())
         return pareto([exact, *(threshold_within(mux, Budget(max_cnots=c)) for c in frontier_counts(cnots_of(exact)))])
-    baselines = [result for name in METHODS[1:] for result in frontier_results(mux, name, "midpoint")]
-    return pareto(RotationSynthesis(mux).curve(watch) + baselines)
+    searched = RotationSynthesis(mux).curve(watch)
+    return pareto(searched + [result for name in METHODS[1:] for result in frontier_results(mux, name, "midpoint")])
 
 
 def _u2_curve(mux: U2Multiplexor, method: str, fit: str, watch: Watch) -> list[Result]:

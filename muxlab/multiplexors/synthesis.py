@@ -11,6 +11,7 @@ from muxlab.linalg.norms import NOISE, angle_for_error
 from muxlab.multiplexors.budget import Budget
 from muxlab.multiplexors.result import Result
 from muxlab.progress import UNWATCHED, Watch
+from muxlab.search import limits
 from muxlab.search.plans import Plan, exact_terms, plan_for
 from muxlab.search.problems import Problem
 from muxlab.search.searches import fewest_cnots, least_distance, start_within_cnots, start_within_radius
@@ -112,6 +113,8 @@ class Synthesis(ABC):
         exact = self.exact(cnots)
         if exact is not None and cnots_of(exact) <= cnots:
             return exact
+        if cnots > limits.MAX_TERMS:
+            raise limits.too_many_terms()
         sketch = self.sketch(cnots, watch.part(0, 0.05))
         plans = [least_distance(sketch, cnots, watch.part(0.05, 0.98), effort), sketch]
         if not sketch.problem.layout.is_open.any() and not watch.stopped:
@@ -123,7 +126,8 @@ class Synthesis(ABC):
         # The margin covers the rounding of whoever simulates the circuit.
         radius = self.radius(limit) * (1 - 1e-9) - 4e-15
         for attempt in range(_RETRIES if radius > self.noise else 0):
-            starts = (start_within_radius(problem, radius, effort) for problem in self.problems(radius))
+            problems = limits.problems_within_reach(self.problems(radius), radius)
+            starts = (start_within_radius(problem, radius, effort) for problem in problems)
             start = min(starts, key=lambda plan: plan.cnots)
             part = watch.part(0, 0.9) if attempt == 0 else watch.silent()
             result = self.result(fewest_cnots(start, radius, part, effort / (1 + 3 * attempt)))
@@ -155,6 +159,7 @@ class Synthesis(ABC):
 
     def curve(self, watch: Watch = UNWATCHED) -> list[Result]:
         """Sketches at CNOT counts from 0 up to the exact circuit's."""
+        limits.problems_within_reach(self.problems(0.0), self.noise)
         exact = self.exact()
         assert exact is not None
         counts = frontier_counts(cnots_of(exact), 1 if self.problems(0.0)[0].layout.is_open.any() else 2)

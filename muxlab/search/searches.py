@@ -11,6 +11,7 @@ import numpy as np
 from muxlab.linalg.arrays import Array
 from muxlab.progress import Watch
 from muxlab.search.fitting import Fit, polish
+from muxlab.search.limits import problems_within_reach
 from muxlab.search.plans import Plan, keeping, largest_terms, plan_along, plan_for, ranked_terms
 from muxlab.search.problems import Problem
 from muxlab.search.routes import Layout, rewire, trade_corners
@@ -140,6 +141,7 @@ def least_distance(start: Plan, cnots: int, watch: Watch, effort: float = 1.0) -
 
 def fewest_terms(problem: Problem, radius: float, watch: Watch) -> Plan:
     """The same search where rotations cost and CNOTs are free: keep whichever terms hold the largest prizes."""
+    problems_within_reach([problem], radius)
     best = largest_terms(problem, radius)
     fewest = int(np.count_nonzero(best))
     search, ambition = _Search(problem, np.flatnonzero(best), watch, 1.0), _FIRST_AMBITION
