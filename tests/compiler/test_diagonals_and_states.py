@@ -77,7 +77,7 @@ def test_random_states_are_exact_at_qiskits_count(qubits):
         (ref.fourier(5)[3], 0),
         ((np.eye(64)[0] - np.eye(64)[63]) / np.sqrt(2), 5),
         (np.array([3, 0, -4, 0, 12, 0, 0, 0]) / 13, 1),
-        (_gaussian(8, 54.5), 247),
+        (_gaussian(8, 54.5), 59),
     ],
 )
 def test_zeros_signs_and_subnormal_tails(state, most):
@@ -86,7 +86,7 @@ def test_zeros_signs_and_subnormal_tails(state, most):
 
 def test_the_12_qubit_gaussian():
     result = ref.checked(prepare_state(_gaussian(12), max_infidelity=1e-4), _gaussian(12))
-    assert result.infidelity <= 1e-4 and result.circuit.cnot_count <= 48
+    assert result.infidelity <= 1e-4 and result.circuit.cnot_count <= 29
 
 
 def test_the_20_qubit_gaussian():

@@ -72,11 +72,11 @@ def test_a_failed_solve_falls_back_to_the_analytic_circuit(monkeypatch):
 
 
 STRUCTURED = {
-    "fourier": (ref.fourier(6), 45),
+    "fourier": (ref.fourier(6), 37),
     "inverse fourier": (ref.fourier(5).conj(), 26),
     "product": (np.kron(ref.haar(3, 1), ref.haar(3, 2)), 38),
     "hadamards": (reduce(np.kron, [ref.H] * 6), 0),
-    "gray code": (ref.permutation([b ^ b >> 1 for b in range(64)]), 15),
+    "gray code": (ref.permutation([b ^ b >> 1 for b in range(64)]), 5),
     "qubit cycle": (ref.qubit_permutation([1, 2, 3, 4, 0]), 12),
     "toffoli": (ref.TOFFOLI, 6),
     "bell": (_ghz(2), 1),
@@ -87,7 +87,7 @@ STRUCTURED = {
     "controlled unitary": (block_diag(np.eye(8), ref.haar(3)), 2 * 19 + 8),
     "nested": (np.kron(ref.haar(2), np.kron(ref.H, ref.TOFFOLI)), 9),
     "times 2 mod 15": (ref.permutation([2 * b % 15 for b in range(15)] + [15]), 9),
-    "times 7 mod 15": (ref.permutation([7 * b % 15 for b in range(15)] + [15]), 95),
+    "times 7 mod 15": (ref.permutation([7 * b % 15 for b in range(15)] + [15]), 48),
 }
 
 

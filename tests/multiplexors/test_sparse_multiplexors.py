@@ -45,14 +45,14 @@ def test_the_21_cases():
             assert ref.branch_error(circuit, phi) <= limit
             assert circuit.cnot_count <= min(deficit, threshold)
             ratios.append(circuit.cnot_count / threshold)
-    assert geometric_mean(ratios) <= 0.48
+    assert geometric_mean(ratios) <= 0.40
 
 
 def test_the_gain_holds_on_other_functions():
     x = grid(10)
     others = [np.sqrt(x), np.log1p(20 * x) / 3, np.tanh(12 * (x - 0.3))]
     assert (
-        geometric_mean(_cnots(f, max_error=0.02) / _cnots(f, max_error=0.02, method="threshold") for f in others) < 0.48
+        geometric_mean(_cnots(f, max_error=0.02) / _cnots(f, max_error=0.02, method="threshold") for f in others) < 0.40
     )
 
 
