@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from scipy.linalg import expm
+from scipy.linalg import block_diag, expm
 from scipy.stats import unitary_group
 
 import muxlab
@@ -66,6 +66,9 @@ def test_the_papers_figures_give_the_fourier_matrix(figure, length):
         ("P0PH 40 AT 0", controlled(turn(np.diag([40, 0])), 0)),
         ("P1PH 45 AT 1 IF 2T", controlled(turn(np.diag([0, 45])), 1, q2=1)),
         ("SWAP 1 0 IF 2F", np.eye(8)[[0, 2, 1, 3, 4, 5, 6, 7]]),
+        ("LOOP 1 REPS: 3\nSIGX AT 0 #3 times\nNEXT 1", controlled(X, 0)),
+        ("SWAY 0 1 BY 25 40", np.kron(np.eye(2), block_diag(1, turn(25 * np.eye(2) + 40 * X), 1))),
+        ("SWAY 1 0 BY 25 40 IF 2F", block_diag(1, turn(25 * np.eye(2) + 40 * X), np.eye(5))),
         ("DIAG IF 0:1 1:0 2T BY 10 20 30 40", turn(np.diag([0, 0, 0, 0, 10, 30, 20, 40]))),
         ("MP_Y AT 1 IF 2:0 BY 10 70", controlled(turn(10 * Y), 1, q2=0) @ controlled(turn(70 * Y), 1, q2=1)),
         ("LOOP 1 NREPS= 3\nNOTA hi\nLOOP 2 NREPS= 2\nROTZ 5 AT 0\nNEXT 2\nNEXT 1", controlled(turn(30 * Z), 0)),
@@ -105,15 +108,17 @@ def test_final_measurements_are_left_out_with_a_notice():
         ("ROTX AT 0", "takes 1 number"),
         ("MP_Y AT 0 IF 1:0 BY 1", "needs 2 angles"),
         ("LOOP 1 NREPS= 2\nSIGX AT 0", "no NEXT"),
+        ("ROTX #1 AT 0", "Line 1.*'#1' is a placeholder"),
+        ("ROTN 10 -#2*.5 30 AT 0", r"'-#2\*.5' is a placeholder"),
+        ("PHAS my_fun#1#2 AT 0", "'my_fun#1#2' is a placeholder"),
+        ("SWAY 0 1 BY 25", "needs 2 angles"),
+        ("SWAY 0 1 BY 25 40 IF", "cut short"),
         ("# nothing", "no gates"),
-        (HEADER + "reset q[0];", "Line 4.*no unitary"),
         (HEADER + "h q[3];", "no declared qubit"),
         (HEADER + "h q[0]", "semicolon"),
         (HEADER + "rx(1 2) q[0];", "operator is missing"),
         (HEADER + "input float a;", "Bind"),
-        (HEADER + "pow(0.5) @ x q[0];", "whole pow"),
         (HEADER + "measure q[0]; x q[0];", "follows a measurement"),
-        (HEADER + "for int i in [0:2] { h q[i]; }", "loop"),
         (HEADER + "gate g a { g a; }", "no unitary gate"),
         (HEADER + "qubit q;", "twice"),
     ],

@@ -4,8 +4,8 @@ import re
 
 from muxlab.circuits.circuit import Circuit
 from muxlab.errors import check_integer
-from muxlab.readers.qasm import read_qasm
-from muxlab.readers.qubiter import read_qubiter
+from muxlab.readers.circuits.openqasm.program import read_qasm
+from muxlab.readers.circuits.qubiter import read_qubiter
 from muxlab.readers.sources import PathLike, Source, load, text_of
 
 _QASM = re.compile(r"^[ \t]*+(OPENQASM|qreg|qubit|include)\b", re.MULTILINE)
@@ -17,6 +17,24 @@ def read_circuit(path: PathLike, *, num_qubits: int | None = None) -> Circuit:
 
     Controlled gates and multiplexors are expanded to CNOTs and one-qubit gates. Where the file does not say how many
     qubits there are, `num_qubits` does, or a name such as `qft_3_eng.txt`, or else the highest qubit used.
+
+    Args:
+        path: The file. docs/formats.md lists what each format may hold.
+        num_qubits: The circuit's width, if it should be more than the file shows.
+
+    Returns:
+        The circuit, with its global phase. Final measurements and leading resets are left out, with an `InputWarning`.
+
+    Raises:
+        InputError: A statement is not understood or not unitary, or the circuit is too large. The message has the line.
+
+    Example:
+        >>> import pathlib, tempfile
+        >>> with tempfile.TemporaryDirectory() as folder:
+        ...     path = pathlib.Path(folder, "ghz.qasm")
+        ...     _ = path.write_text("qubit[3] q; h q[0]; for int i in [1:2] { cx q[0], q[i]; }")
+        ...     read_circuit(path).cnot_count
+        2
     """
     return circuit_in(load(path), num_qubits)
 

@@ -16,7 +16,7 @@ from muxlab.multiplexors.budget import Budget
 from muxlab.multiplexors.multiplexor import Multiplexor
 from muxlab.multiplexors.sparse import exact_diagonal
 from muxlab.multiplexors.threshold import threshold_within
-from muxlab.readers.builder import EXPANSION_COST, Builder, Controls
+from muxlab.readers.circuits.builder import EXPANSION_COST, Builder, Controls
 from muxlab.readers.limits import MAX_GATES, MAX_NESTING, check_limit
 
 _ROTATIONS = {"ROTX": Kind.RX, "ROTY": Kind.RY, "ROTZ": Kind.RZ}
@@ -24,11 +24,15 @@ _FIXED = {"SIGX": Kind.X, "SIGY": Kind.Y, "SIGZ": Kind.Z, "HAD2": Kind.H}
 _PHASE_GATES = {90.0: Kind.S, -90.0: Kind.SDG, 45.0: Kind.T, -45.0: Kind.TDG}
 _PLEXORS = ("MP_Y", "DIAG")
 _WITHOUT_EFFECT = ("NOTA", "PRINT")
-_LOOP = re.compile(r"LOOP (\S++) NREPS ?= ?([0-9]{1,30})")
+#: Older files have `REPS:` for `NREPS=`.
+_LOOP = re.compile(r"LOOP (\S++) N?REPS ?[=:] ?([0-9]{1,30})")
+#: An angle that Qubiter fills in when it runs: `#1`, `-#1*.5` or `my_function#1#2`. Elsewhere # starts a comment.
+_PLACEHOLDER = re.compile(r"[^#]*?(?<!\S)([^\s#]*+#[0-9]\S*+)")
+_SWAPS = ("SWAP", "SWAY")
 #: How many numbers follow each name in an English file.
 _NUMBER_COUNTS = {
     **dict.fromkeys([*_FIXED, *_PLEXORS], 0),
-    "SWAP": 2,
+    **dict.fromkeys(_SWAPS, 2),
     **dict.fromkeys([*_ROTATIONS, "PHAS", "P0PH", "P1PH"], 1),
     "ROTN": 3,
     "U_2_": 4,
@@ -60,7 +64,10 @@ def read_qubiter(text: str) -> Builder:
             else:
                 _operation(builder, words)
         except InputError as error:
-            raise InputError(f"Line {number}, {quote(' '.join(line.split()), 60)}: {error}") from error
+            reason = str(error)
+            if placeholder := _PLACEHOLDER.match(line):
+                reason = f"{quote(placeholder[1])} is a placeholder. Put an angle in degrees in its place."
+            raise InputError(f"Line {number}, {quote(' '.join(line.split()), 60)}: {reason}") from error
     if is_empty:
         raise InputError("The input holds no gates, only comments. Give at least one.")
     if loops:
@@ -146,11 +153,11 @@ def _fields(name: str, words: list[str]) -> dict[str, list[str]]:
             current = fields[word] = []
         else:
             current.append(word)
-    count, has_target, has_list = _NUMBER_COUNTS[name], name not in ("SWAP", "DIAG"), name in _PLEXORS
+    count, has_target, has_list = _NUMBER_COUNTS[name], name not in (*_SWAPS, "DIAG"), name in (*_PLEXORS, "SWAY")
     if (len(fields[name]), len(fields.get("AT", [])), "BY" in fields) != (count, has_target, has_list):
         target, angles = ", then AT and one qubit" * has_target, ", then BY and its angles" * has_list
         raise InputError(f"{name} takes {count} number{'s' * (count != 1)}{target}{angles}.")
-    if fields.get("IF") == [] and not has_list:
+    if fields.get("IF") == [] and name not in _PLEXORS:
         raise InputError("IF has no controls after it, so the line may be cut short.")
     return fields
 
@@ -162,8 +169,20 @@ def _english(builder: Builder, name: str, fields: dict[str, list[str]]) -> None:
     elif name == "SWAP":
         first, second = map(_qubit, fields[name])
         builder.swap(first, second, _controls(fields.get("IF", [])))
+    elif name == "SWAY":
+        first, second = map(_qubit, fields[name])
+        _sway(builder, first, second, [_radians(word) for word in fields["BY"]], _controls(fields.get("IF", [])))
     else:
         _one_qubit_gate(builder, name, fields[name], targets[0], _controls(fields.get("IF", [])))
+
+
+def _sway(builder: Builder, first: int, second: int, angles: list[float], controls: Controls) -> None:
+    """exp(i·(a + b·σx)) on the states |01⟩ and |10⟩: a swap with that in place of its middle NOT."""
+    if len(angles) != 2:
+        raise InputError(f"It needs 2 angles after BY, not {len(angles)}.")
+    builder.gate(Kind.X, first, controls=[(second, 1)])
+    builder.matrix(evolution(angles[0] * np.eye(2) + angles[1] * PAULI["x"], -1.0), second, [(first, 1), *controls])
+    builder.gate(Kind.X, first, controls=[(second, 1)])
 
 
 def _one_qubit_gate(builder: Builder, name: str, numbers: list[str], target: int, controls: Controls) -> None:
