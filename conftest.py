@@ -1,4 +1,4 @@
 from importlib.util import find_spec
 
-# Collecting doctests imports every module, and this one needs its extra.
-collect_ignore = [] if find_spec("qiskit") else ["muxlab/qiskit.py"]
+# Collecting doctests imports every module, and these need their extra.
+collect_ignore = [] if find_spec("qiskit") else ["muxlab/qiskit.py", "muxlab/transpiler"]

@@ -10,8 +10,8 @@ PACKAGE = Path(muxlab.__file__).parent
 #: Each part may import only those before it.
 LAYERS = [
     *("errors", "extras", "files", "progress", "workers", "linalg", "array_files", "examples", "search", "circuits"),
-    *("multiplexors", "gatesets", "compiler", "pulses", "readers", "qiskit", "__init__", "models", "views"),
-    *("commands", "cli", "__main__"),
+    *("multiplexors", "gatesets", "compiler", "pulses", "readers", "transpiler", "qiskit", "__init__"),
+    *("models", "views", "commands", "cli", "__main__"),
 ]
 
 

@@ -1,0 +1,77 @@
+"""Qiskit's Initialize and StatePreparation, by muxlab's state preparation."""
+
+from typing import Any
+
+import numpy as np
+from qiskit.circuit import QuantumCircuit, library
+
+from muxlab.circuits.circuit import Circuit
+from muxlab.compiler.states import prepare_state
+from muxlab.errors import notify
+from muxlab.multiplexors.budget import Budget
+from muxlab.transpiler.modifiers import MAX_ADDED_CONTROLS, Modified
+from muxlab.transpiler.targets import Target, compiled, modified_target
+
+
+def prepared(modified: Modified, at_zero: list[bool], budget: Budget) -> Any:
+    """The Qiskit circuit that prepares the operation's state, or None if that would not do what the operation does."""
+    gate = modified.base
+    # A label or an integer names a product state, which Qiskit prepares without CNOTs.
+    if len(gate.params) != 1 << gate.num_qubits or isinstance(gate.params[0], str):
+        return None
+    if isinstance(gate, library.Initialize):
+        if modified.power != 1 or modified.controls:
+            return None
+        resets = QuantumCircuit(gate.num_qubits)
+        resets.reset(resets.qubits)
+        return resets.compose(_state(gate.params, budget).to_qiskit())
+    # Only the first column of the gate's matrix is the user's. The others are Qiskit's choice.
+    forward = modified.power == (1 if gate.name == "state_preparation" else -1)
+    if not forward or not all(at_zero[modified.controls :]) or modified.controls > MAX_ADDED_CONTROLS:
+        return None
+    if modified.controls:
+        return _controlled_within(modified._replace(power=1), budget)
+    return _state(gate.params, budget).to_qiskit()
+
+
+def _state(amplitudes: Any, budget: Budget) -> Circuit:
+    if not budget.max_error:
+        return prepare_state(amplitudes, max_infidelity=budget.max_infidelity, max_cnots=budget.max_cnots).circuit
+    # States at a distance ε, with their phases aligned, have an overlap of 1 − ε²/2.
+    squared = min(budget.max_error, 1.0) ** 2
+    result = prepare_state(amplitudes, max_infidelity=squared - squared**2 / 4)
+    return (result if budget.allows(result) else prepare_state(amplitudes)).circuit
+
+
+def _controlled_within(modified: Modified, budget: Budget) -> Any:
+    """Controls add CNOTs, so under a limit on those the state gets fewer and fewer, until the whole fits."""
+    limit = budget.max_cnots
+    while True:
+        state = _state(modified.base.params, budget)
+        circuit = _controlled(state.to_qiskit(), modified)
+        count = circuit.count_ops().get("cx", 0)
+        if limit is None or count <= limit:
+            return circuit
+        if state.cnot_count == 0:
+            notify(f"A controlled state preparation got {count} CNOTs, the fewest found, and max_cnots is {limit}.")
+            return circuit
+        budget = Budget(max_cnots=state.cnot_count * limit // count)
+
+
+def _controlled(state: Any, modified: Modified) -> Any:
+    """Only the one-qubit gates need the controls: without them the state stays |0…0⟩, which CNOTs leave alone."""
+    controls = list(range(modified.controls))
+    circuit = QuantumCircuit(len(controls) + state.num_qubits)
+    for step in state.data:
+        qubits = [len(controls) + state.find_bit(qubit).index for qubit in step.qubits]
+        if step.name == "cx":
+            circuit.cx(*qubits)
+            continue
+        if step.name in ("rx", "ry", "rz"):
+            gate = Target(step.name[1], np.array(step.params), [0])
+        else:
+            gate = Target("unitary", step.matrix[None], [0])
+        circuit.compose(compiled(modified_target(gate, modified), Budget()), controls + qubits, inplace=True)
+    phase = Target("diagonal", np.array([state.global_phase]), [])
+    circuit.compose(compiled(modified_target(phase, modified), Budget()), controls, inplace=True)
+    return circuit
