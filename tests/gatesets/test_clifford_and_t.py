@@ -1,3 +1,4 @@
+import subprocess
 import sys
 import threading
 from statistics import geometric_mean
@@ -115,6 +116,29 @@ def test_without_qiskit_solovay_kitaev_takes_over(monkeypatch):
     assert result.method == "solovay-kitaev"
     with pytest.raises(MissingExtra, match="pip install"):
         to_clifford_t(mux, max_error=1e-3, method="ross-selinger")
+
+
+@pytest.mark.parametrize("version", ["1.4.3", "2.3.0", "2.5.1"])
+def test_an_old_qiskit_is_not_asked(version, monkeypatch):
+    pytest.importorskip("qiskit")
+    monkeypatch.setattr(rounding.metadata, "version", lambda name: version)
+    mux = Multiplexor([0.123, 0.456])
+    assert to_clifford_t(mux, max_error=0.1).method == "solovay-kitaev"
+    with pytest.raises(MissingExtra, match=f"2.5.2 or later, and this is {version}"):
+        to_clifford_t(mux, max_error=0.1, method="ross-selinger")
+
+
+def test_earlier_calls_do_not_change_the_circuit():
+    gridsynth_rz = pytest.importorskip("qiskit.synthesis").gridsynth_rz
+    call = "muxlab.to_clifford_t(muxlab.Multiplexor([k**0.5 for k in range(32)]).circuit(), max_error=1e-3)"
+    code = f"import muxlab; print({call}.circuit.to_qasm(), end='')"
+    fresh = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True).stdout
+    rng = np.random.default_rng(0)
+    for _ in range(100):
+        gridsynth_rz(rng.uniform(0, 6), 10 ** rng.uniform(-7, -1))
+    rounding.round_rz.cache_clear()
+    is_same = eval(call).circuit.to_qasm() == fresh
+    assert is_same
 
 
 def test_solovay_kitaev_levels():
