@@ -31,6 +31,7 @@ from muxlab.multiplexors.synthesis import Synthesis, pareto
 from muxlab.multiplexors.tables import my_moo_files
 from muxlab.multiplexors.truncation import best_truncations, check_deficit
 from muxlab.multiplexors.u2 import U2Multiplexor
+from muxlab.multiplexors.u2_routes import exact_rival
 from muxlab.progress import Watch
 from muxlab.readers.numbers import formula_values
 
@@ -144,6 +145,8 @@ class MultiplexorModel(LabModel):
             result = keep_terms(mux, state.terms, refit=state.fit == "midpoint")
         elif uses_deficit(state):
             result = _truncation(mux, state)
+            if state.kind == "u2":
+                return Outcome(result, {"exact_cnots": exact_rival(mux, result).cnot_count})
         else:
             result = approximate_within(mux, budget, state.method, state.fit, watch)
         return Outcome(result.time_reversed() if state.time_reversed else result)
@@ -286,7 +289,7 @@ def exact_cnots(state: State) -> int:
     """What the input costs without any search for structure."""
     size, bits = len(state.values), state.size
     costs = {"rotation": size * (bits > 0), "u2": 3 * size - 3, "diagonal": max(size - 2, 0), "state": size - bits - 1}
-    return size - 1 if state.up_to_diagonal else costs[state.kind]
+    return costs[state.kind]
 
 
 def subset_errors(state: State, watch: Watch) -> Array:

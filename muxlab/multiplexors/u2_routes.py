@@ -126,14 +126,18 @@ def truncate_u2(
     return result
 
 
+def exact_rival(mux: U2Multiplexor, truncation: Result) -> Circuit:
+    """The exact circuit to compare a truncation with: up to a diagonal if the truncation is."""
+    return mux.circuit() if truncation.diagonal_phases is None else mux.circuit_up_to_diagonal()[0]
+
+
 def _notify_if_no_gain(mux: U2Multiplexor, result: Result) -> None:
     """Say when a truncation is longer than the exact circuit, or pays an error for one just as long."""
-    is_whole = result.diagonal_phases is None
-    cnots, exact = cnots_of(result), (mux.circuit() if is_whole else mux.circuit_up_to_diagonal()[0]).cnot_count
+    cnots, exact = cnots_of(result), exact_rival(mux, result).cnot_count
     if cnots < exact or (cnots == exact and result.error <= NOISE):
         return
     verdict = "is longer than" if cnots > exact else "is no shorter than"
-    if is_whole:
+    if result.diagonal_phases is None:
         notify(
             f"This truncation {verdict} the exact circuit: {cnots:,} CNOTs against {exact:,}. Its diagonal factors "
             "keep every control, and the patent does not count them. For its count, take the circuit up to a "

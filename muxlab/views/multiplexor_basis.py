@@ -12,6 +12,8 @@ _ORDERS = {
     "walsh": ("Walsh", "In Walsh’s order each function changes sign once more than the last, and one bit of m flips."),
 }
 _HEIGHT = 196
+#: It cuts a row in half, which shows that a longer table scrolls.
+_TABLE_HEIGHT = 208
 _HEAD, _LEAST_ROW, _STRIPES = 18, 15, 208
 
 
@@ -77,4 +79,4 @@ def constancy_html(state: State, outcome: Outcome | None) -> str:
         "So the running total, which halves with each δ, is the number of rotations left."
     )
     table = markup.table(["Constancy", "Multiplicity", "Running total", "δ", "Kept here"], rows)
-    return markup.stack(markup.note(hint), markup.scroll(table, _HEIGHT))
+    return markup.stack(markup.note(hint), markup.scroll(table, _TABLE_HEIGHT))

@@ -165,8 +165,11 @@ class MultiplexorPage(Page):
 
     def cards(self, state: State, outcome: Outcome) -> list[str]:
         result = outcome.result
-        baseline = "exact, both up to a diagonal" if state.up_to_diagonal else "the general circuit"
-        cnots = cnot_card(exact_cnots(state), result, baseline)
+        if "exact_cnots" in outcome.details:
+            baseline = "exact up to a diagonal" if state.up_to_diagonal else "the exact circuit"
+            cnots = cnot_card(outcome.details["exact_cnots"], result, baseline)
+        else:
+            cnots = cnot_card(exact_cnots(state), result, "the general circuit")
         if state.kind == "state":
             return [
                 cnots,

@@ -169,7 +169,7 @@ class SpectrumPlot(View):
         self.layout = column(self._legend, plots.pane(plot, 208), self._typed, gap=2)
 
     def show(self, state: State, outcome: Outcome | None) -> None:
-        keys = markup.key("●", BLUE, "kept"), markup.key("✕", ORANGE, "dropped"), markup.note("Click to switch.")
+        keys = markup.key("●", BLUE, "kept"), markup.key("✕", ORANGE, "dropped"), markup.note("Click a term.")
         self._legend.html = markup.line(*keys, order_buttons(state))
         self._axis.axis_label = _SPECTRUM_LABELS[state.order]
         order = basis_order(state.size, state.order)

@@ -2,6 +2,8 @@
 
 from muxlab.models.base import Outcome, State
 from muxlab.views import markup
+from muxlab.views.layout import panel
+from muxlab.views.page import Group, Text, View
 
 #: The size of gate on the cards: the smallest in the table that is larger than every block.
 _CARD_QUBITS = 20
@@ -9,7 +11,7 @@ _CARD_QUBITS = 20
 _EXACT_BELOW = 10**7
 _NOTES = (
     "A general gate on n qubits has 4ⁿ − 1 free parameters, and a block on m qubits brings fewer than 4ᵐ. "
-    "So no pattern of fewer blocks can make every gate. A time slot is one layer of blocks that run side by side.",
+    "So it takes at least the numbers of blocks below. A time slot is one layer of blocks that run side by side.",
     "Larger blocks divide the count by a constant, but it still grows fourfold with each qubit. "
     "Only gates with structure, like those under Large gates, can be assembled at scale.",
 )
@@ -17,6 +19,11 @@ _NOTES = (
 
 def _count(count: int) -> str:
     return markup.number(count) if count < _EXACT_BELOW else markup.scientific(count, 3)
+
+
+def bounds_view() -> View:
+    table = Text(bounds_html)
+    return Group(panel(table.layout), table)
 
 
 def bounds_html(state: State, outcome: Outcome | None) -> str:

@@ -24,8 +24,8 @@ from muxlab.views.components import Html
 from muxlab.views.controls import typed_number
 from muxlab.views.inputs import InputControl
 from muxlab.views.layout import column, row, section
-from muxlab.views.page import Page, Tabs, Text, View
-from muxlab.views.pulses_bounds import bound_cards, bounds_html
+from muxlab.views.page import Page, Tabs, View
+from muxlab.views.pulses_bounds import bound_cards, bounds_view
 from muxlab.views.pulses_topics import (
     RELAXATION_TIMES,
     AgainstCircuit,
@@ -62,7 +62,7 @@ class PulsesPage(Page):
             "deficit": ("Best bit deficit", BestDeficit),
             "assembly": ("Large gates", lambda: AssemblyView(self)),
             "errors": ("Error propagation", ErrorPropagation),
-            "bounds": ("Lower bounds", lambda: Text(bounds_html)),
+            "bounds": ("Lower bounds", bounds_view),
         }
         groups = {
             ("pulse", "circuit"): self._pulse_controls(),

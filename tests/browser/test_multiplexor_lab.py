@@ -141,3 +141,12 @@ def test_the_exported_demo_works_from_a_file(new_page, tmp_path):
     expect(card(page, "CNOTs")).to_have_text("8 → 2")
     page.get_by_role("combobox").select_option("(1,2,3)")
     expect(card(page, "Linearized error")).to_have_text("0.3627")
+
+
+def test_a_long_truncation_says_so_and_can_leave_its_diagonal_out(server, new_page):
+    page = new_page(server.url + link("multiplexor", kind="u2", size=4, example="random", deficit=1, tab="values"))
+    expect(page.get_by_text("This truncation is longer than the exact circuit")).to_be_visible()
+    expect(page.get_by_text("No fewer than the exact circuit")).to_be_visible()
+    expect(page.get_by_role("checkbox", name="Up to a diagonal")).not_to_be_checked()
+    page.get_by_text("Up to a diagonal", exact=True).click()
+    expect(card(page, "CNOTs")).to_have_text("15 → 7")

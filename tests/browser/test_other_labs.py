@@ -81,6 +81,7 @@ def test_pulses_take_the_compilers_matrix(server, new_page, tmp_path):
     expect(page.get_by_text("Missed the goal")).to_be_visible()
     for tab, text in [
         ("Pulse or circuit", "One pulse, or a circuit?"),
+        ("Lower bounds", "116,505"),
         ("Best bit deficit", "Each bit deficit"),
         ("Large gates", "Potential π"),
         ("Error propagation", "After 100 gates"),

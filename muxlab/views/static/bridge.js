@@ -18,7 +18,10 @@ function download(name, base64) {
 // Bokeh's sliders and inputs have no accessible name of their own.
 function nameControls(root) {
   for (const element of root.querySelectorAll("*")) if (element.shadowRoot) nameControls(element.shadowRoot);
-  const control = root.querySelector(".noUi-handle, .bk-input");
+  const control = root.querySelector(".noUi-handle, .bk-input, input[type=checkbox]");
+  // Nor is the text beside a checkbox a real label, which would tick it when clicked.
+  const text = root.querySelector("input[type=checkbox] + :is(span, div)");
+  if (text) text.onclick = () => text.previousElementSibling.click();
   const given = control && getComputedStyle(control).getPropertyValue("--mx-name");
   if (given) control.setAttribute("aria-label", given.replace(/^["' ]+|["' ]+$/g, ""));
 }
