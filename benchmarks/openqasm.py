@@ -1,12 +1,13 @@
 """Reading OpenQASM: the exports of other toolkits, and the time it takes."""
 
+import time
 from collections.abc import Callable
 from functools import partial
 
 import numpy as np
 
 import muxlab
-from benchmarks.report import table, timed
+from benchmarks.report import table
 from muxlab.errors import collect_notices
 from muxlab.linalg.arrays import Array
 from muxlab.linalg.unitaries import random_unitary
@@ -75,22 +76,27 @@ def braket_export(rng: np.random.Generator) -> Export:
 
     kinds = [kind for name, kind in vars(Gate).items() if name in vars(gates) and name != "PulseGate"]
     kinds = [kind for kind in kinds if inspect.isclass(kind)]
-    circuit = Circuit().i(range(QUBITS))
+    # `to_unitary` takes a mixed control state in the wrong order, against Braket's own text and simulator. So the
+    # matrix comes from a twin whose controls all fire on 1, between X gates.
+    circuit, twin = Circuit().i(range(QUBITS)), Circuit().i(range(QUBITS))
     for kind in (kinds[place] for place in rng.integers(len(kinds), size=GATES)):
         if kind is gates.Unitary:
-            count = int(rng.integers(1, 4))
-            circuit.unitary(_wires(rng, count), random_unitary(1 << count, rng))
-            continue
-        gate = kind(*_angles(rng, len(inspect.signature(kind).parameters)))
-        if kind is gates.GPhase:
-            circuit.gphase(gate.angle)
+            gate = kind(random_unitary(1 << int(rng.integers(1, 4)), rng))
+        else:
+            gate = kind(*_angles(rng, len(inspect.signature(kind).parameters)))
+        if kind in (gates.Unitary, gates.GPhase):
+            plain = Instruction(gate, _wires(rng, gate.qubit_count))
+            circuit.add(plain)
+            twin.add(plain)
             continue
         wires = _wires(rng, min(gate.qubit_count + rng.integers(3), QUBITS))
         targets, controls = wires[: gate.qubit_count], wires[gate.qubit_count :]
         state, power = rng.integers(2, size=len(controls)).tolist(), float(rng.choice([1, 1, -1, 2, 0.5, -0.3]))
         circuit.add(Instruction(gate, targets, control=controls, control_state=state, power=power))
+        flips = [Instruction(gates.X(), qubit) for qubit, value in zip(controls, state, strict=True) if not value]
+        twin.add([*flips, Instruction(gate, targets, control=controls, power=power), *flips])
     naming = OpenQASMSerializationProperties(list(QubitReferenceType)[rng.integers(2)])
-    return circuit.to_ir("OPENQASM", naming).source, _qubits_reversed(circuit.to_unitary())
+    return circuit.to_ir("OPENQASM", naming).source, _qubits_reversed(twin.to_unitary())
 
 
 def quantinuum_export(rng: np.random.Generator) -> Export:
@@ -136,6 +142,12 @@ def exports() -> str:
     return table(["toolkit", "circuits", "error, up to a global phase", "circuits that keep the phase too"], rows)
 
 
+def _processor_time(call: Callable[[], object]) -> float:
+    start = time.process_time()
+    call()
+    return time.process_time() - start
+
+
 def speed() -> str:
     import openqasm3
 
@@ -143,8 +155,8 @@ def speed() -> str:
     for controls in (10, 16):
         circuit = muxlab.Multiplexor(np.random.default_rng(0).random(1 << controls)).circuit()
         text = circuit.to_qasm()
-        peer = timed(partial(openqasm3.parse, text))[1] if controls == 10 else "–"
-        rows.append([len(circuit), timed(partial(circuit_in, Source(text)), 3)[1], peer])
+        peer = _processor_time(partial(openqasm3.parse, text)) if controls == 10 else "–"
+        rows.append([len(circuit), _processor_time(partial(circuit_in, Source(text))), peer])
     return table(["gates", "muxlab, s", "openqasm3, s"], rows)
 
 

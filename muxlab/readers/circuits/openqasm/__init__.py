@@ -1,8 +1,8 @@
 """The unitary part of OpenQASM 2 and 3. A statement is understood whole, or refused with its line.
 
-`statements` splits the text, and `program` acts on each statement, with `expressions`, `registers` and `pragmas`.
-`gates` parses calls and definitions, `library` holds the gates that need no definition, and `expansion` turns a call
-into CNOTs and one-qubit gates.
+`statements` splits the text, `loops` unrolls it, and `program` acts on it, with `expressions`, `registers` and
+`pragmas`. `gates` parses calls and definitions, `library` holds the gates that need no definition, and `expansion`
+turns a call into CNOTs and one-qubit gates.
 
 The reference parser, `openqasm3`, is too slow for compiled circuits (see `qasm-speed` in docs/benchmarks.md), and it
 gives only a syntax tree: the meaning of each statement would still be written here.

@@ -108,7 +108,8 @@ class Expander:
         wires = dict(zip(gate.qubits, qubits, strict=True))
         scope = gate.scope.inner(dict(zip(gate.parameters, arguments, strict=True)))
         for call in reversed(gate.body) if inverse else gate.body:
-            self.apply(call, [wires[operand] for operand in call.operands], scope, controls, inverse)
+            seen = scope.inner(call.loop_values) if call.loop_values else scope
+            self.apply(call, [wires[operand] for operand in call.operands], seen, controls, inverse)
 
     def _primitive(
         self, name: str, angles: list[float], qubits: Sequence[int], controls: Controls, inverse: bool

@@ -37,7 +37,8 @@ class Scope:
     #: Takes a topic and a message, about arithmetic that follows the specification but may surprise.
     remark: Callable[[str, str], None]
     constants: dict[str, Value] = field(default_factory=dict)
-    #: A gate's parameters, or what the enclosing blocks declare. None outside any block.
+    #: A gate's parameters, or what the enclosing blocks declare. None outside any block. While a definition is
+    #: parsed, its parameters hold None.
     local: dict[str, Value] | None = None
 
     def inner(self, names: dict[str, Value]) -> "Scope":
@@ -94,6 +95,8 @@ class Scope:
     def _look_up(self, name: str) -> Value:
         for names in (self.local or {}, self.constants, CONSTANTS):
             if name in names:
+                if names[name] is None:
+                    break
                 return names[name]
         raise InputError(f"{quote(name)} is no constant or parameter that has a value here.")
 

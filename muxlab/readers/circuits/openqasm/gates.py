@@ -2,12 +2,13 @@
 
 import math
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from typing import NamedTuple
 
 from muxlab.errors import InputError, quote
 from muxlab.readers.circuits.openqasm.expressions import Scope
 from muxlab.readers.circuits.openqasm.statements import Statement, split_bracket, split_list
+from muxlab.readers.circuits.openqasm.values import Value
 from muxlab.readers.limits import MAX_NESTING, check_limit
 
 #: What follows `gate` or `opaque`.
@@ -43,6 +44,8 @@ class Call(NamedTuple):
     fires_on: list[int]
     #: The exponents of `pow` and `inv`, innermost first. One that depends on a gate's parameter is still text.
     powers: list[float | str]
+    #: The variables of the loops around it in a definition.
+    loop_values: dict[str, Value] | None = None
 
     @property
     def size(self) -> int:
@@ -67,10 +70,9 @@ def idle_operands(text: str) -> list[str] | None:
     return split_list(match[1]) if match else None
 
 
-def parse_call(text: str, gates: Mapping[str, Gate], scope: Scope, parameters: Iterable[str] = ()) -> Call:
-    """`parameters` are those of the definition that holds the call."""
+def parse_call(text: str, gates: Mapping[str, Gate], scope: Scope) -> Call:
     *modifiers, plain = text.split("@")
-    fires_on, powers = _modifiers(modifiers, text.count(",") + 1, scope, set(parameters)) if modifiers else ([], [])
+    fires_on, powers = _modifiers(modifiers, text.count(",") + 1, scope) if modifiers else ([], [])
     if (match := _CALL.fullmatch(plain.lstrip())) is None:
         raise InputError("It is no gate, and no other statement that muxlab reads.")
     if (gate := gates.get(match[1])) is None:
@@ -84,10 +86,9 @@ def parse_call(text: str, gates: Mapping[str, Gate], scope: Scope, parameters: I
     return Call(gate, arguments, operands, fires_on, powers)
 
 
-def _modifiers(
-    texts: list[str], most_controls: int, scope: Scope, parameters: set[str]
-) -> tuple[list[int], list[float | str]]:
+def _modifiers(texts: list[str], most_controls: int, scope: Scope) -> tuple[list[int], list[float | str]]:
     check_limit(len(texts), MAX_NESTING, "modifiers on one gate")
+    parameters = {name for name, value in (scope.local or {}).items() if value is None}
     fires_on: list[int] = []
     powers: list[float | str] = []
     for text in map(str.strip, texts):
@@ -105,19 +106,25 @@ def _modifiers(
     return fires_on, powers[::-1]
 
 
-def parse_definition(head: str, block: Iterable[Statement], gates: Mapping[str, Gate], scope: Scope) -> Gate:
-    if (match := _DEFINITION.fullmatch(head)) is None:
+def parse_definition(
+    definition: Statement,
+    gates: Mapping[str, Gate],
+    scope: Scope,
+    unrolled: Callable[[list[Statement], Scope], Iterable[tuple[Statement, Scope]]],
+) -> Gate:
+    if (match := _DEFINITION.fullmatch(definition.text)) is None:
         raise InputError("Write it as: gate name(parameters) qubits { body }.")
     name, parameters, qubits = match["name"], split_list(match["parameters"]), split_list(match["qubits"])
     named, body = set(qubits), []
     if len(named) < len(qubits) or len(set(parameters)) < len(parameters):
         raise InputError(f"The definition of {quote(name)} must name each qubit and each parameter once.")
-    for statement in block:
-        if statement.block is not None or statement.text.startswith("for "):
-            raise InputError("muxlab reads no loop or block inside a gate definition.")
+    for statement, inner in unrolled(definition.block or [], scope.inner(dict.fromkeys(parameters))):
+        if statement.block is not None:
+            raise InputError("A gate definition may hold only gates and for loops.")
         operands = None if statement.text.startswith("delay") and "delay" in gates else idle_operands(statement.text)
         if operands is None:
-            body.append(parse_call(statement.text, gates, scope, parameters))
+            loop_values = {name: value for name, value in (inner.local or {}).items() if value is not None}
+            body.append(parse_call(statement.text, gates, inner)._replace(loop_values=loop_values))
             operands = body[-1].operands
         if not named.issuperset(operands) or len(set(operands)) < len(operands):
             raise InputError(f"Its operands must be different qubits of the gate {quote(name)}.")

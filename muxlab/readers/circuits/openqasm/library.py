@@ -6,6 +6,7 @@ from functools import cache
 from muxlab.circuits.gates import GATES, Kind, is_rotation
 from muxlab.readers.circuits.openqasm.expressions import Scope
 from muxlab.readers.circuits.openqasm.gates import Gate, parse_definition
+from muxlab.readers.circuits.openqasm.loops import Unroller
 from muxlab.readers.circuits.openqasm.statements import statements
 
 #: The included files whose gates are all here, so that none needs to be opened.
@@ -64,6 +65,7 @@ gate ms(f,g,t) a,b { rz(-f) a; rz(-g) b; rxx(t) a,b; rz(f) a; rz(g) b; }
 @cache
 def built_in_gates(version: int) -> Mapping[str, Gate]:
     scope = Scope(2, remark=lambda topic, message: None)
+    unroller = Unroller(spend=lambda calls: None)
     gates = {
         "U": Gate("U", ["θ", "φ", "λ"], ["a"], scope),
         "gphase": Gate("gphase", ["γ"], [], scope),
@@ -73,6 +75,6 @@ def built_in_gates(version: int) -> Mapping[str, Gate]:
     for kind, info in GATES.items():
         gates[info.name] = Gate(info.name, ["θ"] * is_rotation(kind), ["a", "b"] if kind == Kind.CX else ["a"], scope)
     for statement in statements(_STANDARD + _QISKIT + _QUANTINUUM + (_BRAKET if version == 3 else "")):
-        gate = parse_definition(statement.text, statement.block or [], gates, scope)
+        gate = parse_definition(statement, gates, scope, unroller.unrolled)
         gates[gate.name] = gate
     return gates

@@ -1,41 +1,37 @@
 """What each statement of an OpenQASM program does. No included file is ever opened."""
 
 import re
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable
 
 from muxlab.errors import InputError, notify, quote
 from muxlab.readers.circuits.builder import Builder
-from muxlab.readers.circuits.openqasm.expansion import MAX_CALLS, Expander
+from muxlab.readers.circuits.openqasm.expansion import Expander
 from muxlab.readers.circuits.openqasm.expressions import Scope
 from muxlab.readers.circuits.openqasm.gates import SIGNATURE, idle_operands, parse_call, parse_definition
 from muxlab.readers.circuits.openqasm.library import KNOWN_INCLUDES, built_in_gates
+from muxlab.readers.circuits.openqasm.loops import Unroller
 from muxlab.readers.circuits.openqasm.pragmas import parse_pragma
-from muxlab.readers.circuits.openqasm.registers import Registers, inclusive_range
+from muxlab.readers.circuits.openqasm.registers import Registers
 from muxlab.readers.circuits.openqasm.statements import (
     Statement,
-    split_bracket,
-    split_list,
     statements,
     without_comments,
 )
-from muxlab.readers.circuits.openqasm.values import TYPES
-from muxlab.readers.limits import MAX_GATES, MAX_NESTING, check_limit
+from muxlab.readers.circuits.openqasm.values import TYPE_PATTERN, TYPES
+from muxlab.readers.limits import MAX_GATES, check_limit
 
 _SIZE = r"\[(?P<size>[^\[\]]++)\]"
 _BITS = r"\w++(?: ?\[[^\[\]]++\])?"
 _BIT_DECLARATION = r"bit(?: ?\[[^\[\]]++\] ?| )\w++"
-_TYPE = rf"(?P<type>{'|'.join(TYPES)})(?: ?\[(?P<width>(?:[^\[\]]|\[[^\[\]]*+\])++)\] ?| )"
 _TIME = r"[0-9.][0-9._eE+-]*+ ?(?:dt|ns|us|µs|ms|s)"
 
 _FIRST_WORD = re.compile(r"#?(\w*+)")
 _INCLUDE = re.compile(r"include ?([\"'])(?P<file>[^\"']*+)\1")
 _QREG = re.compile(rf"qreg (?P<name>\w++)(?: ?{_SIZE})?")
 _QUBIT = re.compile(rf"qubit(?: ?{_SIZE} ?| )(?P<name>\w++)")
-_VARIABLE = re.compile(rf"(?:const )?{_TYPE}(?P<name>\w++) ?=(?P<value>.+)")
+_VARIABLE = re.compile(rf"(?:const )?{TYPE_PATTERN}(?P<name>\w++) ?=(?P<value>.+)")
 _ALIAS = re.compile(r"let (?P<name>\w++) ?=(?P<value>.+)")
 _MEASURE = re.compile(rf"(?:(?:{_BIT_DECLARATION}|{_BITS}) ?= ?)?measure\b ?(?P<qubits>\$?{_BITS})(?: ?-> ?{_BITS})?")
-_FOR = re.compile(rf"for (?:{_TYPE})?(?P<name>\w++) in ?(?P<rest>[\[{{].+)")
-_BOX = re.compile(r"(?:box(?: ?\[[^\[\]]++\])?)?")
 #: The header, and declarations that leave the matrix as it is.
 _WITHOUT_EFFECT = re.compile(
     rf"OPENQASM [23](?:\.[0-9]++)*+|opaque {SIGNATURE}|creg {_BITS}|(?:output )?{_BIT_DECLARATION}(?: ?= ?\"[01_]++\")?"
@@ -54,8 +50,6 @@ _REFUSALS = {
         "It is not a form of this statement that muxlab reads.",
     ),
 }
-#: In a loop, a statement counts as one more call for each of this many characters, as it is parsed on every pass.
-_CHARACTERS_PER_CALL = 40
 
 _HEADER = re.compile(r"\bOPENQASM\s++([23])")
 _ONLY_IN_VERSION_3 = re.compile(r"stdgates\.inc|\bqubit\s*+[\[\w]|\$[0-9]")
@@ -85,6 +79,11 @@ def _version_of(code: str) -> int:
     return 3 if _ONLY_IN_VERSION_3.search(code) else 2
 
 
+def _check_outermost(scope: Scope) -> None:
+    if scope.local is not None:
+        raise InputError("muxlab reads this declaration only outside loops and blocks.")
+
+
 class _Program:
     def __init__(self, version: int, is_pennylane: bool) -> None:
         #: The first notice on each topic.
@@ -95,9 +94,7 @@ class _Program:
         self._gates = dict(self._built_in)
         self._registers, self._expander = Registers(), Expander()
         self._measured: set[int] = set()
-        self._current = Statement(1, "")
-        #: How deep the open blocks nest, and how often their loops repeat the innermost one.
-        self._depth, self._passes = 0, 1
+        self._unroller = Unroller(self._expander.spend)
         self._forms: list[tuple[re.Pattern[str], Callable[[re.Match[str], Scope], None]]] = [
             (_WITHOUT_EFFECT, lambda match, scope: None),
             (_INCLUDE, self._include),
@@ -108,26 +105,27 @@ class _Program:
         ]
 
     def read(self, program: Iterable[Statement]) -> Builder:
-        for statement in program:
+        for outermost in program:
             try:
-                self._run(statement, self.constants)
+                for statement, scope in self._unroller.unrolled([outermost], self.constants):
+                    self._run(statement, scope)
             except InputError as error:
-                raise self._current.refusal(error) from error
+                raise self._unroller.current.refusal(error) from error
         if self._expander.has_reset:
             self.notices["reset"] = "The resets at the start were left out, so the circuit expects |0⟩ on those qubits."
         self._expander.builder.touch(range(self._registers.num_qubits))
         return self._expander.builder
 
     def _remark(self, topic: str, message: str) -> None:
-        self.notices.setdefault(topic, f"Line {self._current.line}: {message}")
+        self.notices.setdefault(topic, f"Line {self._unroller.current.line}: {message}")
 
     def _run(self, statement: Statement, scope: Scope) -> None:
-        self._current, text = statement, statement.text
+        text = statement.text
         word = _FIRST_WORD.match(text)[1]  # type: ignore[index]
-        if word == "for" and (loop := _FOR.fullmatch(text)):
-            self._loop(loop, statement, scope)
-        elif statement.block is not None:
-            self._block(word, statement, scope)
+        if statement.block is not None:
+            if word != "gate":
+                raise InputError(_REFUSALS.get(word, "muxlab reads braces only after gate, for and box."))
+            self._define(statement, scope)
         elif "measure" in text and (measure := _MEASURE.fullmatch(text)):
             self._measured.update(self._registers.qubits(measure["qubits"], scope))
             self.notices["measure"] = "The final measurements were left out."
@@ -157,7 +155,7 @@ class _Program:
             self._remark("include", f"{quote(match['file'])} was not opened. Gates have their standard meanings.")
 
     def _declare_qubits(self, match: re.Match[str], scope: Scope) -> None:
-        self._check_outermost()
+        _check_outermost(scope)
         self._registers.declare(match["name"], scope.integer(match["size"] or "1"))
 
     def _declare_constant(self, match: re.Match[str], scope: Scope) -> None:
@@ -165,61 +163,17 @@ class _Program:
         scope.declare(match["name"], scope.typed(match["value"].strip(), match["type"], match["width"]))
 
     def _declare_alias(self, match: re.Match[str], scope: Scope) -> None:
-        self._check_outermost()
+        _check_outermost(scope)
         parts = [self._registers.qubits(part.strip(), scope) for part in match["value"].split("++")]
         self._registers.alias(match["name"], [qubit for part in parts for qubit in part])
 
-    def _check_outermost(self) -> None:
-        if self._depth:
-            raise InputError("muxlab reads this declaration only outside loops and blocks.")
-
-    def _block(self, word: str, statement: Statement, scope: Scope) -> None:
-        if word == "gate":
-            self._check_outermost()
-            gate = parse_definition(statement.text, self._lines_of(statement), self._gates, scope)
-            if self._gates.get(gate.name) is not self._built_in.get(gate.name):
-                raise InputError(f"The gate {quote(gate.name)} is defined twice.")
-            self._gates[gate.name] = gate
-        elif _BOX.fullmatch(statement.text):
-            self._run_block(statement.block or [], scope.inner({}))
-        else:
-            raise InputError(_REFUSALS.get(word, "muxlab reads braces only after gate, for and box."))
-
-    def _lines_of(self, definition: Statement) -> Iterator[Statement]:
-        """The body of a definition, so that a refusal names the line in it."""
-        for statement in definition.block or []:
-            self._current = statement
-            yield statement
-        self._current = definition
-
-    def _run_block(self, block: list[Statement], scope: Scope) -> None:
-        self._depth += 1
-        check_limit(self._depth, MAX_NESTING, "levels of loops and blocks")
-        for statement in block:
-            if self._passes > 1:
-                self._expander.spend(1 + len(statement.text) // _CHARACTERS_PER_CALL)
-            self._run(statement, scope)
-        self._depth -= 1
-
-    def _loop(self, match: re.Match[str], statement: Statement, scope: Scope) -> None:
-        inside, rest = split_bracket(match["rest"])
-        # Without braces, the body is the one statement that follows.
-        block = [statement._replace(text=rest.strip())] if rest else statement.block or []
-        items: Sequence[object] = (
-            inclusive_range(inside.split(":"), scope) if match["rest"][0] == "[" else split_list(inside)
-        )
-        outer_passes = self._passes
-        # The slice keeps len() from overflowing on an absurd range.
-        count = len(items[: 10**18])
-        self._passes *= count
-        check_limit(self._passes, MAX_CALLS, "passes through a loop")
-        self._expander.spend(count)
-        for item in items:
-            self._current = statement
-            # Qiskit's older exports give the variable no type.
-            value = scope.typed(str(item), match["type"], match["width"]) if match["type"] else scope.integer(str(item))
-            self._run_block(block, scope.inner({match["name"]: value}))
-        self._passes = outer_passes
+    def _define(self, definition: Statement, scope: Scope) -> None:
+        _check_outermost(scope)
+        gate = parse_definition(definition, self._gates, scope, self._unroller.unrolled)
+        self._unroller.current = definition
+        if self._gates.get(gate.name) is not self._built_in.get(gate.name):
+            raise InputError(f"The gate {quote(gate.name)} is defined twice.")
+        self._gates[gate.name] = gate
 
     def _pragma(self, text: str, scope: Scope) -> None:
         pragma = parse_pragma(text, scope)

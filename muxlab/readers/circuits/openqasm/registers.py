@@ -12,15 +12,7 @@ _OPERAND = re.compile(r"(?P<name>\w++) ?(?:\[(?P<index>[^\[\]]++)\])?|\$(?P<phys
 _MIXED = "Physical qubits such as $0 cannot be mixed with declared ones, because nothing says which are the same."
 
 
-def inclusive_range(parts: list[str], scope: Scope) -> range:
-    """`start:stop` or `start:step:stop`, split at its colons."""
-    if len(parts) not in (2, 3):
-        raise InputError("Write a range as start:stop or start:step:stop.")
-    start, *steps, stop = map(scope.integer, parts)
-    return _through(start, steps[0] if steps else 1, stop)
-
-
-def _through(start: int, step: int, stop: int) -> range:
+def through(start: int, step: int, stop: int) -> range:
     """Unlike Python's, OpenQASM's ranges include their end."""
     if step == 0:
         raise InputError("The step of a range cannot be 0.")
@@ -86,4 +78,4 @@ def _places(index: str, size: int, scope: Scope) -> Sequence[int]:
     start, *steps, stop = (part.strip() for part in index.split(":", 2))
     step = scope.integer(steps[0]) if any(steps) else 1
     first, last = (0, size - 1) if step > 0 else (size - 1, 0)
-    return _through(place(start) if start else first, step, place(stop) if stop else last)
+    return through(place(start) if start else first, step, place(stop) if stop else last)

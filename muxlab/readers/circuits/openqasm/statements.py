@@ -26,7 +26,7 @@ class Statement(NamedTuple):
     spans_lines: bool = False
 
     def refusal(self, reason: object) -> InputError:
-        hint = f" Is a semicolon missing after line {self.line}?" if self.spans_lines else ""
+        hint = f" Is a semicolon missing at the end of line {self.line}?" if self.spans_lines else ""
         return InputError(f"Line {self.line}, {quote(self.text, 60)}: {reason}{hint}")
 
 

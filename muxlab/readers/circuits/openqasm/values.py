@@ -12,6 +12,8 @@ from muxlab.errors import InputError
 #: The width of a type that states none, which the specification leaves to the machine, and the most that is read.
 MAX_BITS = 64
 TYPES = ("int", "uint", "float", "angle", "bool", "complex")
+#: A type in a declaration, such as `uint[8]` or `complex[float[64]]`.
+TYPE_PATTERN = rf"(?P<type>{'|'.join(TYPES)})(?: ?\[(?P<width>(?:[^\[\]]|\[[^\[\]]*+\])++)\] ?| )"
 
 #: A bool, int, `Unsigned`, float, complex or `Angle`.
 Value = Any
