@@ -18,7 +18,7 @@ from muxlab.pulses.self_inverse import nearest_self_inverse
 
 MAX_ASSEMBLY_QUBITS = 256
 MAX_UNITARY_QUBITS = 12
-#: The change of basis of a general gate this large already takes thousands of CNOTs of neighbours.
+#: The change of basis of a general gate this large already takes about 1,500 CNOTs of neighbours.
 MAX_GATE_QUBITS = 5
 
 
