@@ -7,6 +7,7 @@ import numpy as np
 
 from muxlab.errors import InputError, quote
 from muxlab.linalg.arrays import Array
+from muxlab.linalg.precision import in_own_precision
 
 _DELIMITERS = {".txt": " ", ".csv": ",", ".tsv": "\t"}
 
@@ -16,7 +17,7 @@ def array_file(values: Array, name: str) -> str | bytes:
     ending = "." + name.lower().rpartition(".")[2]
     if ending == ".npy":
         file = io.BytesIO()
-        np.save(file, values)
+        np.save(file, in_own_precision(values))
         return file.getvalue()
     if ending == ".json":
         return json.dumps({"real": values.real.tolist(), "imag": values.imag.tolist()}) + "\n"

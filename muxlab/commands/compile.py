@@ -5,12 +5,10 @@ from functools import partial
 from typing import Any
 
 from muxlab.circuits.circuit import Circuit
-from muxlab.commands.reading import add_read_options, read_options
+from muxlab.commands.reading import add_read_options, read_unitary
 from muxlab.commands.synthesis import add_synthesis_options, delivered, synthesised
+from muxlab.compiler.automatic import MAX_HIGH_EFFORT_QUBITS
 from muxlab.compiler.unitaries import EFFORTS, MAX_QUBITS, METHODS, compile_unitary
-from muxlab.linalg.unitaries import unitary_matrix
-from muxlab.readers.numbers import matrix_in_source
-from muxlab.readers.sources import load
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -24,7 +22,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> dict[str, Any]:
-    matrix = unitary_matrix(matrix_in_source(load(arguments.file), read_options(arguments)).values, MAX_QUBITS)
+    matrix = read_unitary(arguments, MAX_HIGH_EFFORT_QUBITS if arguments.effort == "high" else MAX_QUBITS)
     options = {name: getattr(arguments, name) for name in ("method", "effort", "deficit")}
     make = partial(compile_unitary, matrix, drop_zero_angles=not arguments.keep_zero_angles, **options)
     return delivered(synthesised(arguments, make, matrix, Circuit.unitary), arguments)

@@ -7,11 +7,10 @@ from contextlib import AbstractContextManager, nullcontext
 from pathlib import Path
 from typing import Any
 
-from muxlab.commands.reading import add_read_options, read_options
+from muxlab.commands.reading import add_read_options, read_unitary
 from muxlab.errors import InputError, check_integer, quote
 from muxlab.files import write_atomically
 from muxlab.linalg.arrays import Array, bits_for
-from muxlab.linalg.unitaries import unitary_matrix
 from muxlab.pulses import assemble, coupled_qubits, optimize_pulse, shortest_pulse
 from muxlab.pulses.block_times import SOURCES
 from muxlab.pulses.families import FAMILIES
@@ -20,8 +19,6 @@ from muxlab.pulses.pulse import PULSE_ENDINGS
 from muxlab.pulses.quality import RELAXATION_TIME, check_relaxation, quality
 from muxlab.pulses.systems import COUPLINGS, MAX_QUBITS, chain_edges
 from muxlab.pulses.targets import TARGETS, named_target
-from muxlab.readers.numbers import matrix_in_source
-from muxlab.readers.sources import load
 from muxlab.workers.dask import dask_client
 from muxlab.workers.executors import SERIAL
 
@@ -99,7 +96,7 @@ def _target(arguments: argparse.Namespace) -> Array:
             check_integer("--qubits, for a single pulse,", arguments.qubits, 1, MAX_QUBITS)
         return named_target(arguments.target, arguments.qubits)
     _refuse(arguments, ("qubits",), "a FILE, whose size gives it")
-    return unitary_matrix(matrix_in_source(load(arguments.file), read_options(arguments)).values, MAX_QUBITS)
+    return read_unitary(arguments, MAX_QUBITS)
 
 
 def _edges(text: str) -> list[tuple[int, int, float]]:

@@ -33,7 +33,7 @@ MAX_HIGH_EFFORT_QUBITS = 8
 class Automatic:
     """One compilation. Each strategy offers its circuits, and the best one within the budget is kept."""
 
-    def __init__(self, matrix: Array, budget: Budget, high_effort: bool) -> None:
+    def __init__(self, matrix: Array, budget: Budget, high_effort: bool, noise: float = 0.0) -> None:
         self._matrix, self._budget, self._high_effort = matrix, budget, high_effort
         self._qubits = list(range(bits_for(len(matrix))))
         self._noise = rounding_of(matrix)
@@ -41,6 +41,8 @@ class Automatic:
         self._allowed = min(budget.max_error or float(np.sqrt(budget.max_infidelity or 0.0)), 2.0)
         if self._allowed:
             self._noise = min(self._noise, max(self._allowed / 100, NOISE / 100))
+        # That of single-precision input, where the budget has room for it.
+        self._noise = max(self._noise, noise)
         self._best: Result | None = None
 
     def compile(self, watch: Watch) -> Result:

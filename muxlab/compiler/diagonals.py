@@ -2,7 +2,8 @@
 
 from typing import Any
 
-from muxlab.linalg.arrays import angle_vector
+from muxlab.linalg.arrays import phase_vector
+from muxlab.linalg.precision import is_single, marked, noise_in_angles
 from muxlab.multiplexors.budget import Budget
 from muxlab.multiplexors.result import Result
 from muxlab.multiplexors.sparse import DiagonalSynthesis
@@ -24,5 +25,7 @@ def compile_diagonal(
     2
     """
     budget = Budget(max_error=max_error, max_cnots=max_cnots)
-    synthesis = DiagonalSynthesis(angle_vector(phases, "phases"))
+    checked = phase_vector(phases)
+    budget.announce(noise := budget.tolerated(noise_in_angles(marked(checked, is_single(phases)))))
+    synthesis = DiagonalSynthesis(checked, noise)
     return budget.confirmed(synthesis.within(budget, Watch(progress, time_limit, cancel)))

@@ -9,6 +9,7 @@ from muxlab.circuits.gates import Gates, cnot
 from muxlab.compiler.blocks import Block, Built, single
 from muxlab.compiler.dense import dense_circuit, dense_cnots
 from muxlab.linalg.arrays import Array
+from muxlab.linalg.precision import SINGLE_NOISE
 from muxlab.multiplexors.budget import Budget
 from muxlab.multiplexors.euler import U2Synthesis
 from muxlab.multiplexors.multiplexor import Multiplexor
@@ -98,19 +99,29 @@ class Searched(Piece):
         return single(gates_of(result.circuit), result.circuit.global_phase, self._block).on(self.qubits)
 
 
+def _rounding(noise: float) -> float:
+    """A loose cut has a tolerance far above any rounding, which a search for exact structure must not take on."""
+    return noise if noise == SINGLE_NOISE else 0.0
+
+
 def diagonal(phases: Array, qubits: Sequence[int], noise: float) -> Piece:
-    return Searched(DiagonalSynthesis(phases), Block("diagonal", tuple(range(len(qubits))), (), phases), qubits, noise)
+    return Searched(
+        DiagonalSynthesis(phases, _rounding(noise)),
+        Block("diagonal", tuple(range(len(qubits))), (), phases),
+        qubits,
+        noise,
+    )
 
 
 def rotations(phi: Array, axis: str, qubits: Sequence[int], noise: float) -> Piece:
     """The target comes first among `qubits`, as it does for `u2`."""
     block = Block(axis, (0,), tuple(range(1, len(qubits))), phi)
-    return Searched(RotationSynthesis(Multiplexor(phi, axis)), block, qubits, noise)
+    return Searched(RotationSynthesis(Multiplexor(phi, axis), _rounding(noise)), block, qubits, noise)
 
 
 def u2(matrices: Array, qubits: Sequence[int], noise: float) -> Piece:
     block = Block("u2", (0,), tuple(range(1, len(qubits))), matrices)
-    return Searched(U2Synthesis(U2Multiplexor(matrices)), block, qubits, noise)
+    return Searched(U2Synthesis(U2Multiplexor(matrices), _rounding(noise)), block, qubits, noise)
 
 
 def total_cnots(pieces: Sequence[Piece]) -> int:

@@ -43,7 +43,7 @@ class Stage:
                 bit += 1
         return stage
 
-    def filled(self) -> "Stage":
+    def filled(self, noise: float = 0.0) -> "Stage":
         """A branch that never occurs may have any angle. Choose those that leave few Walsh terms."""
         known = self.weights > 0
         if known.all():
@@ -52,7 +52,7 @@ class Stage:
         # A polynomial can swing so wide that the angles lose their digits.
         if len(known) <= _MAX_FILLED and np.abs(polynomial := fill_lowest_degree(self.angles, known)).max() < 100:
             options.append(polynomial)
-        best = min(options, key=lambda angles: np.count_nonzero(np.abs(walsh_angles(angles)) > 1e-13))
+        best = min(options, key=lambda angles: np.count_nonzero(np.abs(walsh_angles(angles)) > max(1e-13, noise)))
         return Stage(self.target, self.controls, best, self.weights)
 
     def gates(self, walk: Walk) -> Gates:
@@ -69,16 +69,18 @@ class Stage:
         return gates
 
 
-def stages_of(amplitudes: Array) -> list[Stage]:
+def stages_of(amplitudes: Array, noise: float = 0.0) -> list[Stage]:
     """The stages of a real unit vector, up to its sign, highest qubit first.
 
     A parent takes the sign of its children's sum, so that angles vary smoothly where the amplitudes are negative.
+    A sum that is only `noise` counts as 0, so that rounding does not choose the sign.
     """
     qubits = bits_for(len(amplitudes))
     stages = []
     for target in range(qubits):
         zero, one = amplitudes[0::2], amplitudes[1::2]
-        sign = np.where(zero + one > 0, 1.0, np.where((zero + one < 0) | (zero < 0), -1.0, 1.0))
+        total = np.where(np.abs(zero + one) > noise * np.abs(zero), zero + one, zero)
+        sign = np.where(total < 0, -1.0, 1.0)
         amplitudes = sign * np.hypot(zero, one)
         angles = np.arctan2(sign * one, sign * zero)
         stages.append(Stage(target, list(range(target + 1, qubits)), angles, amplitudes * amplitudes))

@@ -11,7 +11,8 @@ from muxlab.compiler.stages import Stage, stages_of
 from muxlab.linalg.arrays import Array, bits_for
 from muxlab.linalg.lifts import fill_unknown, sparsest_lift
 from muxlab.linalg.norms import NOISE, infidelity, operator_error
-from muxlab.linalg.unitaries import unit_vector
+from muxlab.linalg.precision import noise_in_entries
+from muxlab.linalg.states import unit_vector
 from muxlab.linalg.walsh import walsh_angles
 from muxlab.multiplexors.budget import Budget
 from muxlab.multiplexors.result import Result
@@ -27,31 +28,68 @@ from muxlab.search.searches import start_within_cnots
 #: The share of the squared radius that may go on dropping controls before the search. It makes large states small.
 _REDUCTION_SHARE = 0.002
 
+#: Amplitudes at the level of noise are zeros if all the others are this many times above it. Else they are a tail.
+_GAP_ABOVE_NOISE = 30
+
 
 def prepare_state(
     amplitudes: Any,
     *,
     max_infidelity: float | None = None,
     max_cnots: int | None = None,
+    probabilities: bool = False,
     time_limit: float | None = None,
     progress: Progress = None,
     cancel: Flag | None = None,
 ) -> Result:
     """A circuit that turns |0…0⟩ into the state, phase included, with at most 2**n − n − 1 CNOTs.
 
-    The other arguments are as in `approximate`.
+    Args:
+        amplitudes: A list or an array, a QuTiP ket, or {index or bit string: amplitude} with indices from 0.
+        max_infidelity: Find the fewest CNOTs within this infidelity. With no budget, the circuit is exact.
+        max_cnots: Find the least infidelity within this many CNOTs.
+        probabilities: Whether the numbers are probabilities or counts, whose square roots are the amplitudes.
+        time_limit, progress, cancel: As in `approximate`.
 
-    >>> prepare_state(np.array([1, 0, 0, 0, 0, 0, 0, 1]) / np.sqrt(2)).circuit.cnot_count
-    2
+    Returns:
+        The circuit, and its distance from the normalised state.
+
+    Raises:
+        InputError: If the numbers are no state, if it has more than 24 qubits, or if both budgets are given.
+
+    Example:
+        >>> prepare_state(np.array([1, 0, 0, 0, 0, 0, 0, 1]) / np.sqrt(2)).circuit.cnot_count
+        2
+        >>> prepare_state({"00": 900, "11": 100}, probabilities=True).circuit.cnot_count
+        1
     """
     budget = Budget(max_infidelity=max_infidelity, max_cnots=max_cnots)
-    is_qutip = type(amplitudes).__module__.startswith("qutip.")
-    synthesis = StateSynthesis(unit_vector(amplitudes.full() if is_qutip else amplitudes))
+    state = unit_vector(amplitudes, probabilities=probabilities)
+    budget.announce(noise := budget.tolerated(noise_in_entries(amplitudes)))
+    synthesis = StateSynthesis(state, noise)
     return budget.confirmed(synthesis.within(budget, Watch(progress, time_limit, cancel)))
 
 
 def prepared_by(circuit: Circuit) -> Array:
     return circuit.apply(np.eye(1, 1 << circuit.num_qubits)[0])
+
+
+def _with_true_zeros(state: Array, noise: float) -> Array:
+    """Where amplitudes cancel, rounding leaves a small number with an arbitrary phase."""
+    sizes = np.abs(state)
+    is_noise = sizes <= noise * sizes.max()
+    if np.linalg.norm(sizes[is_noise]) > noise or sizes[~is_noise].min() < _GAP_ABOVE_NOISE * noise * sizes.max():
+        return state
+    return np.where(is_noise, 0, state)
+
+
+def _without_noisy_controls(matrices: Array, noise: float) -> Array:
+    """Branches that differ only by noise become equal, so that the control between them goes."""
+    for bit in range(bits_for(len(matrices))):
+        pairs = matrices.reshape(-1, 2, 4 << bit)
+        if np.abs(pairs[:, 0] - pairs[:, 1]).max() <= noise:
+            matrices = pairs[:, [0, 0]].reshape(-1, 2, 2)
+    return matrices
 
 
 class _Cascade(WeightedAngles):
@@ -69,17 +107,20 @@ class _Cascade(WeightedAngles):
 class StateSynthesis(Synthesis):
     """Magnitudes and signs come from y multiplexors, and the remaining phases from a diagonal after them."""
 
-    def __init__(self, state: Array) -> None:
+    def __init__(self, state: Array, noise: float = 0.0) -> None:
+        """`noise` is that of single-precision input. Results are measured against `state` as it is given."""
         self._state, self._qubits = state, bits_for(len(state))
+        self._input_noise, self.noise = noise, max(NOISE, noise)
+        state = self._cleaned = _with_true_zeros(state, noise) if noise else state
         self.generic_cnots = len(state) - self._qubits - 1
         turned = state * np.exp(-1j * np.angle(state[np.argmax(np.abs(state))]))
         self._phases: Array | None = None
         self._free_phases = NO_GATES
-        if np.linalg.norm(turned.imag) <= NOISE / 10 and self._qubits:
-            self._stages = stages_of(turned.real)
+        if np.linalg.norm(turned.imag) <= max(NOISE / 10, noise) and self._qubits:
+            self._stages = stages_of(turned.real, noise)
         else:
             self._stages = stages_of(np.abs(state))
-            phases = sparsest_lift(fill_unknown(np.angle(state), np.abs(state) > 1e-300))
+            phases = sparsest_lift(fill_unknown(np.angle(state), np.abs(state) > 1e-300), noise)
             coupled = np.delete(walsh_angles(phases), [0, *1 << np.arange(self._qubits)])
             if self._qubits and np.abs(coupled).max(initial=0) <= NOISE / 10:
                 self._free_phases = gates_of(exact_diagonal(phases))
@@ -89,8 +130,8 @@ class StateSynthesis(Synthesis):
 
     def problems(self, radius: float) -> list[Problem]:
         if radius not in self._problems:
-            allowed = max(_REDUCTION_SHARE * radius**2, (NOISE / 10) ** 2) / max(self._qubits, 1)
-            stages = [stage.reduced(allowed).filled() for stage in self._stages]
+            allowed = max(_REDUCTION_SHARE * radius**2, (NOISE / 10) ** 2, self._input_noise**2) / max(self._qubits, 1)
+            stages = [stage.reduced(allowed).filled(self._input_noise) for stage in self._stages]
             self._problems[radius] = _Cascade(stages, self._phases, np.abs(self._state) ** 2)
         return [self._problems[radius]]
 
@@ -113,13 +154,15 @@ class StateSynthesis(Synthesis):
 
     def generic(self) -> Result:
         """Undo the state one qubit at a time. Each U(2) multiplexor leaves its diagonal to the rest of the state."""
-        state, undoing = self._state, []
+        state, undoing = self._cleaned, []
         for target in range(self._qubits):
             pairs = state.reshape(-1, 2)
             lengths = np.hypot(*np.abs(pairs.T))
             present = lengths > 1e-150
             zero, one = np.where(present, pairs.T / np.where(present, lengths, 1.0), [[1], [0]])
             matrices = np.stack([zero.conj(), one.conj(), -one, zero], axis=-1).reshape(-1, 2, 2)
+            if self._input_noise:
+                matrices = _without_noisy_controls(matrices, self._input_noise)
             gates, _, diagonal = gates_up_to_diagonal(matrices, target, range(target + 1, self._qubits))
             undoing.append(gates)
             state = lengths * diagonal[0::2].conj()

@@ -16,6 +16,7 @@ from muxlab.compiler.spending import best_of, bisected, result_of
 from muxlab.errors import InputError, check_choice
 from muxlab.gatesets.two_level import TwoLevelStep, eliminate, step_gates
 from muxlab.linalg.arrays import Array, bits_for
+from muxlab.linalg.precision import noise_in_entries
 from muxlab.linalg.unitaries import unitary_matrix
 from muxlab.multiplexors.budget import Budget
 from muxlab.multiplexors.result import Result
@@ -62,9 +63,12 @@ def compile_unitary(
         raise InputError(f"deficit and drop_zero_angles belong to method 'qubiter', not to {method!r}.")
     if deficit is not None and budget != Budget():
         raise InputError("deficit and a budget contradict each other: each says how much to approximate. Give one.")
-    target = unitary_matrix(matrix_of(matrix, MAX_QUBITS), MAX_HIGH_EFFORT_QUBITS if effort == "high" else MAX_QUBITS)
+    max_qubits = MAX_HIGH_EFFORT_QUBITS if effort == "high" else MAX_QUBITS
+    matrix = matrix_of(matrix, max_qubits)
+    target = unitary_matrix(matrix, max_qubits)
     if method == "auto":
-        result = Automatic(target, budget, effort == "high").compile(watch)
+        budget.announce(noise := budget.tolerated(noise_in_entries(matrix)))
+        result = Automatic(target, budget, effort == "high", noise).compile(watch)
     elif method == "qubiter":
         result = _qubiter(target, deficit, drop_zero_angles, budget, watch)
     else:

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from muxlab.errors import InputError, quote
+from muxlab.errors import InputError, notify, quote
 
 Array = NDArray[Any]
 
@@ -30,6 +30,14 @@ def frozen(array: Array) -> Array:
 def wrap(angles: Any, period: float = 2 * np.pi) -> Array:
     """Shift angles by whole periods to within half a period of 0. Angles already there keep every bit."""
     return angles - period * np.round(np.asarray(angles) / period)
+
+
+def length_of(values: Any) -> int:
+    """The longest side of a caller's array or list, found without copying it. 0 for anything else."""
+    shape = getattr(values, "shape", None)
+    if isinstance(shape, tuple):
+        return int(max(shape, default=0))
+    return len(values) if isinstance(values, list | tuple | range) else 0
 
 
 def finite_array(values: Any, what: str, *, real: bool = False) -> Array:
@@ -99,3 +107,15 @@ def angle_vector(values: Any, what: str = "angles") -> Array:
             "Reduce them modulo 2π."
         )
     return angles
+
+
+def phase_vector(values: Any) -> Array:
+    """The checked phases of a diagonal. Qiskit takes a diagonal's entries instead, so those get a word."""
+    numbers = finite_array(values, "The phases")
+    # Entries that were printed to four digits are this near the unit circle.
+    if numbers.size > 1 and np.abs(np.abs(numbers) - 1).max() < 1e-4:
+        cure = "If they are, give their phases: numpy.angle(entries), or π for −1 and 0 for 1."
+        if np.any(numbers.imag):
+            raise InputError(f"The phases must be real, and these look like the entries of a diagonal. {cure}")
+        notify(f"These were read as phases in radians, but look like the entries of a diagonal. {cure}")
+    return angle_vector(numbers, "phases")

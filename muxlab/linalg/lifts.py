@@ -25,14 +25,20 @@ def monomial_transform(values: Array, sign: int = -1) -> Array:
     return result
 
 
-def lifts(angles: Array) -> list[Array]:
-    """The angles as given, then other promising lifts."""
+def lifts(angles: Array, noise: float = 0.0) -> list[Array]:
+    """The angles as given, then other promising lifts. `noise` is the angles' rounding, if single precision."""
     if np.ptp(angles) < np.pi / 2:
         return [angles]
+    zero = max(_ZERO, noise * np.sqrt(len(angles)))
     monomials = wrap(monomial_transform(wrap(angles)))
-    guides = [around_widest_gap(angles), np.unwrap(angles), monomial_transform(monomials, 1), _parities(monomials)]
+    guides = [
+        around_widest_gap(angles),
+        np.unwrap(angles),
+        monomial_transform(monomials, 1),
+        _parities(monomials, zero),
+    ]
     if guides[-1] is not None:
-        guides.append(_without_sign_terms(guides[-1]))
+        guides.append(_without_sign_terms(guides[-1], zero))
     found = [angles]
     for guide in guides:
         if guide is not None:
@@ -43,9 +49,9 @@ def lifts(angles: Array) -> list[Array]:
     return found
 
 
-def sparsest_lift(angles: Array) -> Array:
+def sparsest_lift(angles: Array, noise: float = 0.0) -> Array:
     """The lift with the least Σ√|θ|, a smooth stand-in for the number of terms at any tolerance."""
-    found = lifts(angles)
+    found = lifts(angles, noise)
     return found[0] if len(found) == 1 else min(found, key=lambda lift: np.sqrt(np.abs(walsh_angles(lift)[1:])).sum())
 
 
@@ -56,18 +62,18 @@ def around_widest_gap(angles: Array) -> Array:
     return centre + wrap(angles - centre)
 
 
-def _parities(monomials: Array) -> Array | None:
+def _parities(monomials: Array, zero: float) -> Array | None:
     """Explain sparse monomials as few Walsh terms, from the highest degree down.
 
     The term θ·(−1)^(m·b) gives each monomial s ⊆ m the coefficient θ·(−2)^|s|. The top one fixes θ only up to
     2π/2^|m|, so take the θ that cancels most of the others.
     """
-    present = np.flatnonzero(np.abs(monomials) > _ZERO)
+    present = np.flatnonzero(np.abs(monomials) > zero)
     if not 0 < len(present) <= min(_MAX_MONOMIALS, max(0.9 * len(monomials), 64)):
         return None
     left, lifted = monomials.copy(), np.zeros_like(monomials)
     for term in present[np.argsort(-popcount(present), kind="stable")].tolist():
-        if abs(wrap(left[term])) <= _ZERO:
+        if abs(wrap(left[term])) <= zero:
             continue
         if 1 << term.bit_count() > _MAX_MONOMIALS:
             return None
@@ -78,21 +84,21 @@ def _parities(monomials: Array) -> Array | None:
         # Snap each guess to a solution of the top equation, which keeps its rounding error small.
         top = wrap(left[term])
         options = (top + _TURN * np.unique(np.round(np.append(guesses * factors[-1] - top, 0) / _TURN))) / factors[-1]
-        uncancelled = np.abs(wrap(left[subsets] - options[:, None] * factors)) > _ZERO
+        uncancelled = np.abs(wrap(left[subsets] - options[:, None] * factors)) > zero
         theta = options[np.argmin(uncancelled @ popcount(subsets) ** 2 + np.abs(options) / 1000)]
         left[subsets] -= theta * factors
         lifted[subsets] += theta * factors
     return monomial_transform(lifted + wrap(left), 1)
 
 
-def _without_sign_terms(lift: Array) -> Array | None:
+def _without_sign_terms(lift: Array, zero: float) -> Array | None:
     """The lift without its terms that are multiples of π/2, if the other terms can take them over.
 
     Such a term only gives the sign (−1)^(m·b), and adding π/2 to terms whose XOR is m gives the same sign.
     """
     theta = walsh_angles(lift)
-    terms = 1 + np.flatnonzero(np.abs(theta[1:]) > _ZERO)
-    is_sign = np.abs(wrap(theta[terms], np.pi / 2)) <= _ZERO
+    terms = 1 + np.flatnonzero(np.abs(theta[1:]) > zero)
+    is_sign = np.abs(wrap(theta[terms], np.pi / 2)) <= zero
     if not is_sign.any() or len(terms) > _MAX_MONOMIALS:
         return None
     odd = terms[is_sign & (np.abs(wrap(theta[terms], np.pi)) > 1)]

@@ -1,19 +1,18 @@
-"""Checking and repairing unitaries and states, and drawing random ones."""
+"""Checking and repairing unitaries, and drawing random ones."""
 
 from typing import Any
 
 import numpy as np
 
 from muxlab.errors import InputError, notify
-from muxlab.linalg.arrays import Array, as_vector, bits_for, finite_array
+from muxlab.linalg.arrays import Array, bits_for, finite_array, length_of
 from muxlab.linalg.rotations import dagger
 
 #: Below this distance from a unitary or a unit vector, the cause is rounding, and the repair needs no notice.
-_ROUNDING = 1e-11
+ROUNDING = 1e-11
 
 #: Entries rounded to 3 digits stay within this up to 8 qubits, and those with 4 digits up to 12.
 MAX_REPAIR = 0.02
-MAX_STATE_QUBITS = 24
 
 
 def nearest_unitary(matrices: Array, what: str = "The matrix") -> Array:
@@ -22,7 +21,7 @@ def nearest_unitary(matrices: Array, what: str = "The matrix") -> Array:
         defect = dagger(matrices) @ matrices - np.eye(matrices.shape[-1])
         if np.abs(defect).max() < 1e-14:
             return matrices
-        if np.linalg.norm(defect, axis=(-2, -1)).max() < _ROUNDING:
+        if np.linalg.norm(defect, axis=(-2, -1)).max() < ROUNDING:
             return matrices - matrices @ defect / 2
     left, singular, right = np.linalg.svd(matrices)
     distances = np.abs(singular - 1).max(axis=-1)
@@ -36,20 +35,25 @@ def nearest_unitary(matrices: Array, what: str = "The matrix") -> Array:
             f"{what} is not unitary: its distance from the nearest unitary is {distance:.3g}, and muxlab repairs only "
             f"up to {MAX_REPAIR}. {cure}"
         )
-    if distance > _ROUNDING:
+    if distance > ROUNDING:
         notify(f"{what} was moved to the nearest unitary, a distance of {distance:.2g}.")
     return left @ right
 
 
+def check_matrix_size(rows: int, max_qubits: int) -> None:
+    if (qubits := bits_for(rows)) > max_qubits:
+        raise InputError(f"The matrix has {qubits} qubits, and the limit here is {max_qubits}. Give a smaller one.")
+
+
 def unitary_matrix(values: Any, max_qubits: int) -> Array:
     """A checked, private unitary whose size is a power of two."""
+    check_matrix_size(length_of(values), max_qubits)
     matrix = finite_array(values, "The matrix")
     matrix = matrix.reshape(1, 1) if matrix.size == 1 else matrix
     if matrix.ndim != 2 or matrix.shape[0] != matrix.shape[1] or matrix.size == 0:
         raise InputError(f"The matrix must be square, but its shape is {'×'.join(map(str, matrix.shape))}.")
     size, qubits = len(matrix), bits_for(len(matrix))
-    if qubits > max_qubits:
-        raise InputError(f"The matrix has {qubits} qubits, and the limit here is {max_qubits}. Give a smaller one.")
+    check_matrix_size(size, max_qubits)
     matrix = nearest_unitary(matrix)
     if size == 1 << qubits:
         return matrix
@@ -57,27 +61,6 @@ def unitary_matrix(values: Any, max_qubits: int) -> Array:
     padded = np.eye(1 << qubits, dtype=complex)
     padded[:size, :size] = matrix
     return padded
-
-
-def unit_vector(values: Any) -> Array:
-    """A checked, private state: padded with zeros to a power of two, and normalised."""
-    state = as_vector(finite_array(values, "The amplitudes"), "The amplitudes")
-    size, qubits = len(state), bits_for(len(state))
-    if qubits > MAX_STATE_QUBITS:
-        raise InputError(f"The state has {qubits} qubits, and the limit is {MAX_STATE_QUBITS}. Give a smaller one.")
-    parts = state.view(float)
-    largest = float(np.abs(parts).max())
-    if largest == 0:
-        raise InputError("The amplitudes are all zero, which is no state. Give at least one that is not.")
-    # Scaling first keeps the squares of huge and of subnormal numbers in range.
-    parts /= largest
-    norm = float(np.linalg.norm(parts))
-    parts /= norm
-    if size != 1 << qubits:
-        notify(f"The {size} amplitudes were padded with zeros to {1 << qubits}.")
-    if abs(norm * largest - 1) > _ROUNDING:
-        notify(f"The amplitudes were normalised: their norm was {norm * largest:.12g}.")
-    return np.pad(state, (0, (1 << qubits) - size))
 
 
 def random_unitary(size: int, rng: np.random.Generator, count: tuple[int, ...] = ()) -> Array:

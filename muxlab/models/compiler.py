@@ -13,6 +13,7 @@ from muxlab.compiler.qubiter import central_matrices
 from muxlab.compiler.unitaries import EFFORTS, METHODS, compile_unitary
 from muxlab.errors import InputError, check_integer
 from muxlab.linalg.arrays import Array
+from muxlab.linalg.precision import noise_in_entries, notify_of_noise
 from muxlab.models.base import BUDGETS, LabModel, Outcome, State, budget_in, portable, settle_budget
 from muxlab.models.inputs import matrices, settle_input
 from muxlab.models.programs import call, program
@@ -46,7 +47,8 @@ class CompilerModel(LabModel):
     max_cnots = param.Parameter(None)
 
     def settle(self, state: State, changed: set[str]) -> None:
-        settle_input(state, changed, INPUT)
+        if settle_input(state, changed, INPUT):
+            notify_of_noise(noise_in_entries(state.matrix))
         if (state.method, state.effort) == ("auto", "high") and state.qubits > MAX_HIGH_EFFORT_QUBITS:
             raise InputError(f"High effort takes at most {MAX_HIGH_EFFORT_QUBITS} qubits. Use fast effort.")
         if "deficit" not in changed:

@@ -1,12 +1,18 @@
 """The two ways to state a rotation multiplexor's angles in the lab: the papers' φ, or the gate angle θ = −2φ."""
 
 from muxlab.linalg.arrays import Array
+from muxlab.linalg.precision import is_single, marked
 from muxlab.models.base import State
 
 
 def from_convention(angles: Array, state: State) -> Array:
     """Angles that the user gave, as φ."""
-    return angles / angle_scale(state) + 0.0
+    return marked(angles / angle_scale(state) + 0.0, is_single(angles))
+
+
+def in_convention(state: State) -> Array:
+    """The lab's values as the user states them."""
+    return marked(angle_scale(state) * state.values, is_single(state.values))
 
 
 def angle_scale(state: State) -> float:

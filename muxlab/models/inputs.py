@@ -1,6 +1,7 @@
 """A lab's input: a named example of some size, or the user's own numbers."""
 
 from collections.abc import Callable, Mapping
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -8,8 +9,10 @@ import numpy as np
 from muxlab import examples
 from muxlab.circuits.adapters import matrix_of
 from muxlab.errors import InputError, check_choice, check_integer
-from muxlab.linalg.arrays import Array, angle_vector, bits_for, frozen
-from muxlab.linalg.unitaries import unit_vector, unitary_matrix
+from muxlab.linalg.arrays import Array, angle_vector, bits_for, frozen, length_of, phase_vector
+from muxlab.linalg.precision import is_single, marked
+from muxlab.linalg.states import unit_vector
+from muxlab.linalg.unitaries import unitary_matrix
 from muxlab.models.base import State
 from muxlab.multiplexors.u2 import U2Multiplexor
 from muxlab.progress import Watch
@@ -34,15 +37,19 @@ def _branches(values: Any) -> Array:
     return (values if isinstance(values, U2Multiplexor) else U2Multiplexor(values)).matrices
 
 
-def _phases(values: Any) -> Array:
-    return angle_vector(values, "phases")
-
-
+_MOST_STATE_QUBITS = 20
 MULTIPLEXOR_KINDS = {
     "rotation": InputKind("values", "size", examples.ANGLES, range(17), angle_vector, numbers.angles_in),
     "u2": InputKind("values", "size", examples.BRANCHES, range(13), _branches, numbers.branches_in),
-    "diagonal": InputKind("values", "size", examples.PHASES, range(17), _phases, numbers.angles_in),
-    "state": InputKind("values", "size", examples.STATES, range(21), unit_vector, numbers.state_in),
+    "diagonal": InputKind("values", "size", examples.PHASES, range(17), phase_vector, numbers.angles_in),
+    "state": InputKind(
+        "values",
+        "size",
+        examples.STATES,
+        range(_MOST_STATE_QUBITS + 1),
+        unit_vector,
+        partial(numbers.state_in, max_qubits=_MOST_STATE_QUBITS),
+    ),
 }
 
 
@@ -50,13 +57,16 @@ def matrices(most_qubits: int, named: Mapping[str, examples.Example] = examples.
     def check(values: Any) -> Array:
         return unitary_matrix(matrix_of(values, most_qubits), most_qubits)
 
-    return InputKind("matrix", "qubits", named, range(1, most_qubits + 1), check, numbers.matrix_in_source)
+    read = partial(numbers.matrix_in_source, max_qubits=most_qubits)
+    return InputKind("matrix", "qubits", named, range(1, most_qubits + 1), check, read)
 
 
 def settle_input(state: State, changed: set[str], kind: InputKind) -> bool:
     """Make the numbers, their size and the example's name agree. Returns whether the numbers are new."""
     given = getattr(state, kind.field) if kind.field in changed else None
     if given is not None:
+        if kind.field != "matrix" and bits_for(length_of(given)) > kind.sizes[-1]:
+            raise _wrong_size(length_of(given), kind)
         values = kind.check(given)
         # A saved file holds both, and keeps its numbers bit for bit.
         if "example" in changed:
@@ -76,13 +86,17 @@ def settle_input(state: State, changed: set[str], kind: InputKind) -> bool:
     if state.example:
         check_choice("example", state.example, kind.examples)
     if (bits := bits_for(len(values))) not in kind.sizes:
-        raise InputError(
-            f"The input has {len(values):,} rows, and this lab takes {1 << kind.sizes[0]} to {1 << kind.sizes[-1]:,}. "
-            "The library and the command take more."
-        )
-    setattr(state, kind.field, frozen(np.array(values)))
+        raise _wrong_size(len(values), kind)
+    setattr(state, kind.field, frozen(marked(np.array(values), is_single(given) or is_single(values))))
     setattr(state, kind.size_field, bits)
     return True
+
+
+def _wrong_size(rows: int, kind: InputKind) -> InputError:
+    return InputError(
+        f"The input has {rows:,} rows, and this lab takes {1 << kind.sizes[0]} to {1 << kind.sizes[-1]:,}. "
+        "The library and the command take more."
+    )
 
 
 def alike(given: Array, checked: Array) -> bool:

@@ -13,10 +13,11 @@ from muxlab.compiler.states import StateSynthesis, prepared_by
 from muxlab.errors import InputError, check_choice, check_integer
 from muxlab.linalg.arrays import Array
 from muxlab.linalg.gray import Permutation, popcount
+from muxlab.linalg.precision import noise_in_angles, noise_in_entries, notify_of_noise
 from muxlab.linalg.subsets import FITS, errors_by_subset
 from muxlab.linalg.walsh import ORDERS
 from muxlab.models.base import BUDGETS, LabModel, Outcome, State, budget_in, portable, settle_budget
-from muxlab.models.conventions import angle_scale, from_convention
+from muxlab.models.conventions import angle_scale, from_convention, in_convention
 from muxlab.models.inputs import MULTIPLEXOR_KINDS, settle_input
 from muxlab.models.programs import call, program
 from muxlab.models.readouts import columns_of
@@ -93,6 +94,8 @@ class MultiplexorModel(LabModel):
         if "kind" in changed and (state.kind != self.kind or "fresh" in changed):
             _open_kind(state, changed)
         new_values = _settle_values(state, changed)
+        if new_values:
+            notify_of_noise(_noise_in(state))
         if "method" not in changed:
             _follow_with_method(state, changed)
         check_choice("For this kind of input, method", state.method, METHODS_OF[state.kind])
@@ -170,12 +173,12 @@ class MultiplexorModel(LabModel):
         else:
             line = call("approximate", "mux", **budget, method=state.method, fit=fit)
         line += ".time_reversed()" * state.time_reversed
-        return program(angle_scale(state) * state.values, name, f"mux = {mux}", f"result = {line}")
+        return program(in_convention(state), name, f"mux = {mux}", f"result = {line}")
 
     def files(self) -> dict[str, Callable[[], tuple[str, str | bytes]]]:
         files = super().files()
         files["CSV"] = lambda: ("values.csv", _csv(*columns_of(self.state, self.outcome)))
-        files["Input"] = lambda: ("input.npy", array_file(angle_scale(self.state) * self.values, ".npy"))
+        files["Input"] = lambda: ("input.npy", array_file(in_convention(self.state), ".npy"))
         if self.up_to_diagonal:
             files["Diagonal"] = lambda: ("diagonal_phases.npy", array_file(self.result.diagonal_phases, ".npy"))
         if self.kind == "rotation" and self.size <= _MAX_MY_MOO_CONTROLS:
@@ -282,7 +285,12 @@ def multiplexor_in(state: State) -> Any:
 
 
 def _synthesis(state: State) -> Synthesis:
-    return StateSynthesis(state.values) if state.kind == "state" else DiagonalSynthesis(state.values)
+    noise = Budget(**budget_in(state)).tolerated(_noise_in(state))
+    return StateSynthesis(state.values, noise) if state.kind == "state" else DiagonalSynthesis(state.values, noise)
+
+
+def _noise_in(state: State) -> float:
+    return noise_in_entries(state.values) if state.kind in ("state", "u2") else noise_in_angles(state.values)
 
 
 def exact_cnots(state: State) -> int:

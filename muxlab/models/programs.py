@@ -3,6 +3,7 @@
 from typing import Any
 
 from muxlab.linalg.arrays import Array
+from muxlab.linalg.precision import in_own_precision, is_single
 
 _MAX_INLINE_NUMBERS = 4096
 
@@ -12,6 +13,9 @@ def program(values: Array | None, name: str, *lines: str) -> str:
     head = ["import numpy as np", "", "import muxlab", ""]
     if values is not None and values.size > _MAX_INLINE_NUMBERS:
         head.append(f'{name} = np.load("input.npy")  # the download "Input"')
+    elif values is not None and is_single(values):
+        single = in_own_precision(values)
+        head.append(f"{name} = np.array({single.tolist()!r}, dtype=np.{single.dtype.name})")
     elif values is not None:
         head.append(f"{name} = np.array({values.tolist()!r})")
     return "\n".join([*head, *lines, "print(result)"]) + "\n"

@@ -12,6 +12,7 @@ import numpy as np
 
 from muxlab.errors import InputError, quote
 from muxlab.linalg.arrays import Array
+from muxlab.linalg.precision import is_single, marked
 from muxlab.readers.limits import MAX_NUMBERS, check_limit
 from muxlab.readers.sources import Source, text_of
 
@@ -68,7 +69,9 @@ def _unpacked(payload: str) -> bytes:
 
 def _encoded(array: Array) -> dict[str, Any]:
     data = base64.b64encode(array.astype(_DTYPES[array.dtype.name]).tobytes()).decode()
-    return {"dtype": array.dtype.name, "shape": array.shape, "base64": data}
+    # A reader that does not know the key "single" passes over it, so the key needs no version of its own.
+    origin = {"single": True} if is_single(array) else {}
+    return {"dtype": array.dtype.name, "shape": array.shape, "base64": data, **origin}
 
 
 def _decoded(value: Any) -> Any:
@@ -76,4 +79,4 @@ def _decoded(value: Any) -> Any:
         return value
     check_limit(math.prod(map(int, value["shape"])), MAX_NUMBERS, "numbers")
     data = base64.b64decode(value["base64"], validate=True)
-    return np.frombuffer(data, _DTYPES[value["dtype"]]).reshape(value["shape"])
+    return marked(np.frombuffer(data, _DTYPES[value["dtype"]]).reshape(value["shape"]), value.get("single") is True)

@@ -5,6 +5,7 @@ from functools import partial
 from typing import TYPE_CHECKING, Any
 
 from muxlab.errors import InputError, check_choice
+from muxlab.linalg.precision import noise_in_angles, noise_in_entries
 from muxlab.linalg.subsets import FITS
 from muxlab.multiplexors.budget import Budget
 from muxlab.multiplexors.euler import U2Synthesis, u2_result
@@ -106,6 +107,9 @@ def approximate(
     [26, 64, 32]
     """
     budget, watch = Budget(max_error=max_error, max_cnots=max_cnots), Watch(progress, time_limit, cancel)
+    mux = _checked(mux, method, fit)
+    if method == "auto":
+        budget.announce(_noise_in(mux))
     result = approximate_within(mux, budget, method, fit, watch)
     watch.report(1.0)
     return budget.confirmed(result)
@@ -114,9 +118,9 @@ def approximate(
 def approximate_within(mux: Any, budget: Budget, method: str, fit: str, watch: Watch) -> Result:
     mux = _checked(mux, method, fit)
     if method == "auto" and isinstance(mux, Multiplexor):
-        return RotationSynthesis(mux).within(budget, watch)
+        return RotationSynthesis(mux, budget.tolerated(_noise_in(mux))).within(budget, watch)
     if method == "auto":
-        found = U2Synthesis(mux).within(budget, watch)
+        found = U2Synthesis(mux, budget.tolerated(_noise_in(mux))).within(budget, watch)
         options = [found, *filter(budget.allows, _u2_rivals(mux))]
         best = min(options, key=cnots_of) if budget.max_cnots is None else least_error(options)
         return as_auto(best, found.stopped_early)
@@ -124,6 +128,10 @@ def approximate_within(mux: Any, budget: Budget, method: str, fit: str, watch: W
     if isinstance(mux, Multiplexor):
         return baseline(mux, budget)
     return alpha_beta_within(mux, budget, fit) if method == "alpha-beta" else middle_within(mux, budget, baseline)
+
+
+def _noise_in(mux: AnyMultiplexor) -> float:
+    return noise_in_angles(mux.phi) if isinstance(mux, Multiplexor) else noise_in_entries(mux.matrices)
 
 
 def _u2_rivals(mux: Any) -> list[Result]:
@@ -165,13 +173,13 @@ def frontier_results(mux: Any, method: str, fit: str = "mean", watch: Watch = UN
     if method == "threshold":
         exact = threshold_within(mux, Budget())
         return pareto([exact, *(threshold_within(mux, Budget(max_cnots=c)) for c in frontier_counts(cnots_of(exact)))])
-    searched = RotationSynthesis(mux).curve(watch)
+    searched = RotationSynthesis(mux, _noise_in(mux)).curve(watch)
     return pareto(searched + [result for name in METHODS[1:] for result in frontier_results(mux, name, "midpoint")])
 
 
 def _u2_curve(mux: U2Multiplexor, method: str, fit: str, watch: Watch) -> list[Result]:
     if method == "auto":
-        return U2Synthesis(mux).curve(watch) + _u2_rivals(mux)
+        return U2Synthesis(mux, _noise_in(mux)).curve(watch) + _u2_rivals(mux)
     exact = u2_result(mux, mux.circuit(), method)
     if method == "alpha-beta":
         return [exact, *alpha_beta_truncations(mux, fit)]

@@ -4,7 +4,11 @@ from dataclasses import dataclass
 
 from muxlab.errors import InputError, check_amount, check_integer, notify
 from muxlab.linalg.norms import NOISE
+from muxlab.linalg.precision import notify_of_noise
 from muxlab.multiplexors.result import Result
+
+#: A circuit of several parts may drop noise in each, so a limit must be this many times the noise to leave room.
+_ROOM_FOR_NOISE = 10
 
 
 @dataclass(frozen=True)
@@ -33,6 +37,16 @@ class Budget:
     @property
     def error_limit(self) -> float:
         return self.max_error or NOISE
+
+    def tolerated(self, noise: float) -> float:
+        """The noise of single-precision input that a circuit may ignore: all of it, or none under too fine a limit."""
+        limit = self.max_error or (self.max_infidelity or 0.0) ** 0.5
+        return 0.0 if 0 < limit < _ROOM_FOR_NOISE * noise else noise
+
+    def announce(self, noise: float) -> None:
+        """Say that noise is ignored, unless a limit on the error allows that anyway."""
+        if not self.max_error and not self.max_infidelity:
+            notify_of_noise(noise)
 
     def allows(self, result: Result) -> bool:
         if self.max_cnots is not None:

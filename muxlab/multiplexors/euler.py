@@ -26,23 +26,23 @@ from muxlab.search.problems import Problem, shrink_to_ellipsoid
 _ZERO = 1e-14
 
 
-def _half_turn_lift(entries: Array) -> Array:
+def _half_turn_lift(entries: Array, noise: float) -> Array:
     """The phases of `entries` modulo π. A zero entry has none, and takes a neighbour's."""
-    return sparsest_lift(fill_unknown(2 * np.angle(entries), np.abs(entries) > _ZERO)) / 2
+    return sparsest_lift(fill_unknown(2 * np.angle(entries), np.abs(entries) > max(_ZERO, noise)), noise) / 2
 
 
-def euler_lists(matrices: Array) -> list[Array]:
+def euler_lists(matrices: Array, noise: float = 0.0) -> list[Array]:
     """[first, middle, last, η], lifted to be as sparse as is easy to find."""
-    eta = sparsest_lift(np.angle(determinants(matrices))) / 2
+    eta = sparsest_lift(np.angle(determinants(matrices)), noise) / 2
     cosine, sine = (matrices[:, 0, column] * np.exp(-1j * eta) for column in (0, 1))
-    total, difference = _half_turn_lift(cosine), _half_turn_lift(sine)
-    if np.abs(sine).max() <= _ZERO:
+    total, difference = _half_turn_lift(cosine, noise), _half_turn_lift(sine, noise)
+    if np.abs(sine).max() <= max(_ZERO, noise):
         # Without a middle factor, one rotation takes the signs too.
-        total = difference = sparsest_lift(np.angle(cosine))
-    elif np.abs(cosine).max() <= _ZERO:
-        total = difference = sparsest_lift(np.angle(sine))
+        total = difference = sparsest_lift(np.angle(cosine), noise)
+    elif np.abs(cosine).max() <= max(_ZERO, noise):
+        total = difference = sparsest_lift(np.angle(sine), noise)
     middle = np.arctan2((sine * np.exp(-1j * difference)).real, (cosine * np.exp(-1j * total)).real)
-    return [(total - difference) / 2, sparsest_lift(middle), (total + difference) / 2, eta]
+    return [(total - difference) / 2, sparsest_lift(middle, noise), (total + difference) / 2, eta]
 
 
 class EulerAngles(Problem):
@@ -50,9 +50,9 @@ class EulerAngles(Problem):
 
     relative_cost = 5.0
 
-    def __init__(self, matrices: Array, left: Array = IDENTITY, right: Array = IDENTITY) -> None:
+    def __init__(self, matrices: Array, left: Array = IDENTITY, right: Array = IDENTITY, noise: float = 0.0) -> None:
         self.left, self.right = left, right
-        lists = euler_lists(multiply_2x2(multiply_2x2(dagger(left), matrices), dagger(right)))
+        lists = euler_lists(multiply_2x2(multiply_2x2(dagger(left), matrices), dagger(right)), noise)
         super().__init__(lists, ["closed", "closed", "closed", "diagonal"])
         self._middle, self._cosine, self._sine = lists[1], np.cos(lists[1]), np.sin(lists[1])
 
@@ -105,14 +105,14 @@ def u2_result(
 
 
 class U2Synthesis(Synthesis):
-    def __init__(self, mux: U2Multiplexor) -> None:
-        self._mux = mux
+    def __init__(self, mux: U2Multiplexor, noise: float = 0.0) -> None:
+        self._mux, self.noise = mux, max(self.noise, noise)
         self.generic_cnots = 3 * ((1 << len(used_controls(mux.matrices))) - 1)
         # If all branches turn about one axis, they are a diagonal in its frame.
         _, axes, angles = axis_and_angle(multiply_2x2(mux.matrices, dagger(mux.matrices[0])))
         frame = frame_of(axes[np.argmax(angles)])
-        in_frame = EulerAngles(mux.matrices, frame, dagger(frame) @ mux.matrices[0])
-        self._problems: list[Problem] = [EulerAngles(mux.matrices), in_frame]
+        in_frame = EulerAngles(mux.matrices, frame, dagger(frame) @ mux.matrices[0], noise)
+        self._problems: list[Problem] = [EulerAngles(mux.matrices, noise=noise), in_frame]
 
     def problems(self, radius: float) -> list[Problem]:
         return self._problems

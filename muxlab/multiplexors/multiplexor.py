@@ -9,6 +9,7 @@ from muxlab.circuits.circuit import MAX_UNITARY_QUBITS, Circuit
 from muxlab.errors import InputError, check_choice
 from muxlab.linalg.arrays import Array, angle_vector, bits_for, frozen
 from muxlab.linalg.gray import grayish_code
+from muxlab.linalg.precision import is_single, marked
 from muxlab.linalg.rotations import direct_sum, rotation
 from muxlab.linalg.walsh import walsh_angles
 from muxlab.multiplexors.diagrams import draw_symbol
@@ -28,12 +29,12 @@ class Multiplexor:
 
     def __init__(self, phi: Any, axis: str = "y") -> None:
         self._axis = check_choice("axis", axis, AXES)
-        self._phi = frozen(angle_vector(phi))
+        self._phi = frozen(marked(angle_vector(phi), is_single(phi)))
 
     @classmethod
     def from_gate_angles(cls, theta: Any, axis: str = "y") -> "Multiplexor":
         """The multiplexor whose branch b is the gate RY(theta[b]), as in Qiskit: φ = −θ/2."""
-        return cls(0.0 - angle_vector(theta) / 2, axis)
+        return cls(marked(0.0 - angle_vector(theta) / 2, is_single(theta)), axis)
 
     @property
     def phi(self) -> Array:

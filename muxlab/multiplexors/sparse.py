@@ -26,10 +26,10 @@ def _noise_in(angles: Array) -> float:
 
 
 class RotationSynthesis(Synthesis):
-    def __init__(self, mux: Multiplexor) -> None:
+    def __init__(self, mux: Multiplexor, noise: float = 0.0) -> None:
         self._mux = mux
-        self._problems: list[Problem] = [WorstAngle(lift) for lift in lifts(mux.phi)]
-        self.noise = _noise_in(mux.phi)
+        self._problems: list[Problem] = [WorstAngle(lift) for lift in lifts(mux.phi, noise)]
+        self.noise = max(_noise_in(mux.phi), noise)
 
     def problems(self, radius: float) -> list[Problem]:
         return self._problems
@@ -55,12 +55,12 @@ class RotationSynthesis(Synthesis):
 class DiagonalSynthesis(Synthesis):
     """diag(e^(i·phases)). Each qubit walks through the terms whose highest bit it is, in one of two qubit orders."""
 
-    def __init__(self, phases: Array) -> None:
-        self._phases = phases
-        self.noise = _noise_in(phases)
+    def __init__(self, phases: Array, noise: float = 0.0) -> None:
+        self._phases, self._input_noise = phases, noise
+        self.noise = max(_noise_in(phases), noise)
         qubits = range(bits_for(len(phases)))
         self._qubits: dict[Problem, Sequence[int]] = {}
-        for lift in lifts(phases):
+        for lift in lifts(phases, noise):
             self._qubits[WorstAngle(lift, "diagonal")] = qubits
             if len(qubits) > 2:
                 self._qubits[WorstAngle(lift.reshape((2,) * len(qubits)).T.reshape(-1), "diagonal")] = qubits[::-1]
@@ -82,9 +82,10 @@ class DiagonalSynthesis(Synthesis):
                 rest = wrap(rest - np.pi * (index & both == both))
                 layer += [Gates.of(Kind.H, high), cnot(low, high), Gates.of(Kind.H, high)]
         at_most = cnots_of(best) if budget.max_cnots is None else budget.max_cnots
-        if layer and (after := DiagonalSynthesis(rest).exact(at_most)) is not None:
+        if layer and (after := DiagonalSynthesis(rest, self._input_noise).exact(at_most)) is not None:
             gates = Gates.join([*layer, gates_of(after.circuit)])
-            if budget.allows(result := self._measured(Circuit(qubits, gates, after.circuit.global_phase))):
+            result = self._measured(Circuit(qubits, gates, after.circuit.global_phase))
+            if budget.allows(result) or (budget.is_exact and result.error <= self._input_noise):
                 yield result
 
     def _measured(self, circuit: Circuit) -> Result:

@@ -14,6 +14,7 @@ from muxlab.linalg.arrays import Array, bits_for, check_power_of_two, finite_arr
 from muxlab.linalg.demultiplex import demultiplex
 from muxlab.linalg.gray import popcount, spread_bits
 from muxlab.linalg.norms import NOISE
+from muxlab.linalg.precision import is_single, marked
 from muxlab.linalg.rotations import HADAMARD, direct_sum, multiply_2x2
 from muxlab.linalg.unitaries import nearest_unitary
 from muxlab.multiplexors.diagrams import draw_symbol
@@ -35,7 +36,7 @@ class U2Multiplexor:
         if stack.ndim != 3 or stack.shape[1:] != (2, 2):
             raise InputError(f"The matrices must have shape (2**k, 2, 2), not {stack.shape}.")
         check_power_of_two(len(stack), "matrices")
-        self._matrices = frozen(nearest_unitary(stack))
+        self._matrices = frozen(marked(nearest_unitary(stack), is_single(matrices)))
 
     @property
     def matrices(self) -> Array:

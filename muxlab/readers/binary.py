@@ -15,9 +15,10 @@ from typing import IO
 import numpy as np
 
 from muxlab.errors import InputError, quote
-from muxlab.linalg.arrays import Array, finite_array
+from muxlab.linalg.arrays import finite_array
+from muxlab.linalg.precision import is_single
 from muxlab.readers.content import Block, Sheet
-from muxlab.readers.limits import MAX_BYTES, MAX_NUMBERS, check_limit
+from muxlab.readers.limits import MAX_BYTES, check_count, check_limit, most_numbers
 from muxlab.readers.options import ReadOptions, choose
 from muxlab.readers.workbooks import read_workbook
 
@@ -44,21 +45,21 @@ def _reading(what: str) -> Iterator[None]:
         raise InputError(f"The {what} file is damaged or cut short ({cause}). Save it again.") from error
 
 
-def read_binary(content: bytes, options: ReadOptions) -> Block | Sheet | None:
-    """What the file holds, or None if it is of no binary kind."""
+def read_binary(content: bytes, options: ReadOptions, matrix_qubits: int) -> Block | Sheet | None:
+    """What the file holds, or None if it is of no binary kind. `matrix_qubits` limits an array's size."""
     if content.startswith(b"\x93NUMPY"):
-        return Block(_read_npy(io.BytesIO(content)), "from a .npy file")
+        return _read_npy(io.BytesIO(content), matrix_qubits)._replace(where="from a .npy file")
     if content.startswith(b"MATLAB ") and content[124:128] in _MAT_VERSIONS:
-        return _read_mat(content, options.name)
+        return _read_mat(content, options.name, matrix_qubits)
     if content.startswith(b"PK\x03\x04"):
-        return _read_zip(content, options)
+        return _read_zip(content, options, matrix_qubits)
     for mark, what in _REFUSED.items():
         if mark.match(content):
             raise InputError(f"This is {what}.")
     return None
 
 
-def _read_zip(content: bytes, options: ReadOptions) -> Block | Sheet:
+def _read_zip(content: bytes, options: ReadOptions, matrix_qubits: int) -> Block | Sheet:
     with _reading(".npz or .xlsx"), zipfile.ZipFile(io.BytesIO(content)) as archive:
         check_limit(sum(member.file_size for member in archive.infolist()), MAX_BYTES, "bytes once unpacked")
         members = archive.namelist()
@@ -71,10 +72,10 @@ def _read_zip(content: bytes, options: ReadOptions) -> Block | Sheet:
             raise InputError("This is a SciPy sparse matrix. Save matrix.toarray() with numpy.save.")
         name = choose(arrays, options.name, "array")
         with archive.open(f"{name}.npy") as member:
-            return Block(_read_npy(member), f"from the array {quote(name)}", name)
+            return _read_npy(member, matrix_qubits)._replace(where=f"from the array {quote(name)}", notes=name)
 
 
-def _read_npy(file: IO[bytes]) -> Array:
+def _read_npy(file: IO[bytes], matrix_qubits: int) -> Block:
     """numpy.load would take the memory that the header asks for before any limit could be checked."""
     npy = np.lib.format
     with _reading(".npy"):
@@ -83,14 +84,16 @@ def _read_npy(file: IO[bytes]) -> Array:
         if dtype.kind not in "biufc":
             cause = "Python objects, which muxlab never unpickles" if dtype.hasobject else "text or records"
             raise InputError(f"The array holds {cause}. Save a plain array of numbers.")
-        check_limit(math.prod(map(abs, shape)), MAX_NUMBERS, "numbers")
+        check_count(math.prod(map(abs, shape)), matrix_qubits)
         values = np.frombuffer(file.read(math.prod(map(abs, shape)) * dtype.itemsize), dtype)
-        return finite_array(values.reshape(shape, order="F" if fortran_order else "C"), "The numbers")
+        values = values.reshape(shape, order="F" if fortran_order else "C")
+        return Block(finite_array(values, "The numbers"), single=is_single(values))
 
 
-def _read_mat(content: bytes, name: str | None) -> Block:
+def _read_mat(content: bytes, name: str | None, matrix_qubits: int) -> Block:
     # SciPy's compiled reader can crash the interpreter on a damaged file, so it gets one of its own.
-    command = [sys.executable, "-P", str(Path(__file__).with_name("mat_to_npz.py")), str(MAX_NUMBERS), name or ""]
+    script = Path(__file__).with_name("mat_to_npz.py")
+    command = [sys.executable, "-P", str(script), str(most_numbers(matrix_qubits)), name or ""]
     with _reading(".mat"):
         run = subprocess.run(command, input=content, capture_output=True, timeout=_MAT_SECONDS, check=False)
         if run.returncode:
@@ -98,5 +101,6 @@ def _read_mat(content: bytes, name: str | None) -> Block:
         with np.load(io.BytesIO(run.stdout), allow_pickle=False) as found:
             sizes = dict(zip(found["names"].tolist(), found["sizes"].tolist(), strict=True))
             name = choose([key for key in sizes if sizes[key] > 1 or key == name] or sizes, name, "variable")
-            check_limit(int(sizes[name]), MAX_NUMBERS, "numbers")
-            return Block(finite_array(found["values"], "The numbers"), f"from the variable {quote(name)}", name)
+            check_count(int(sizes[name]), matrix_qubits)
+            values, where = found["values"], f"from the variable {quote(name)}"
+            return Block(finite_array(values, "The numbers"), where, name, single=is_single(values))

@@ -44,6 +44,8 @@ _REAL = r"[0-9]++\.[0-9]*+(?:e[+-][0-9]++)?"
 _TIGHT_COMPLEX = re.compile(rf"[0-9.][+-]{_REAL} *+j")
 _PADDING = re.compile(rf"(?<=[0-9.]) ++(?=(?:[+-]{_REAL} *+)?j)")
 _LINE_GOES_ON = re.compile(r"[-+*/,] *+\n|\n *+,")
+# SymPy, where it prints without Unicode, puts a line such as `[    ]` between two rows.
+_GAP_BETWEEN_ROWS = re.compile(r"(?<=\]\n)\[ ++\](?=\n\[)")
 _CLOSING = {"[": "]", "{": "}", "(": ")"}
 #: NumPy breaks a line only when the next number would pass column 75.
 _SHORTEST_WRAPPED_LINE = 37
@@ -60,6 +62,7 @@ def read_bracketed(text: str, options: ReadOptions, wanted: Wanted) -> Block | N
     """The array, or None if the text is not one bracketed array."""
     if not any(bracket in text for bracket in _CLOSING):
         return None
+    text = _GAP_BETWEEN_ROWS.sub("", text)
     text, comments = _without_comments(_MATHEMATICA_LETTER.sub(r"\1", text) if "\\[" in text else text)
     start = _OPENING.match(text)
     if start is None or _NO_ARRAY.match(text, start.end()):
@@ -73,16 +76,16 @@ def read_bracketed(text: str, options: ReadOptions, wanted: Wanted) -> Block | N
     trailer = _TRAILER.fullmatch(rest)
     if trailer is None:
         raise InputError(f"The text goes on after the closing bracket, with {quote(rest.strip())}. Give one array.")
-    block = block_of(nested, notes=f"{start['label']} {comments}")
+    block = block_of(nested, notes=f"{start['label']}\n{comments}")
     if not start["factor"] and not trailer["factor"]:
         return block
     scale = f"{start['factor'] or 1}{trailer['factor'] or ''}"
     if start["opener"] == "[" and _REPEATS.fullmatch(scale):
         raise InputError("A whole factor repeats a list in Python, and scales it in MATLAB. Write the numbers out.")
-    return _scaled(block, scale)
+    return scaled(block, scale)
 
 
-def _scaled(block: Block, scale: str) -> Block:
+def scaled(block: Block, scale: str) -> Block:
     """The numbers times a factor. One such as pi/180 is their unit, so it joins the text of each."""
     if _SUM.search(_GROUP.sub("", scale)):
         raise InputError(f"muxlab multiplies an array by one factor, and does not work out {quote(scale)}.")
@@ -94,7 +97,7 @@ def _scaled(block: Block, scale: str) -> Block:
 def _without_comments(text: str) -> tuple[str, str]:
     if not any(mark in text for mark in ("#", "%", "//", "(*")):
         return text, ""
-    return _COMMENT.sub(lambda match: "\n" * match[0].count("\n"), text), " ".join(_COMMENT.findall(text)[:20])
+    return _COMMENT.sub(lambda match: "\n" * match[0].count("\n"), text), "\n".join(_COMMENT.findall(text)[:20])
 
 
 def _without_padding(text: str) -> str:

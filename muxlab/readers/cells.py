@@ -24,6 +24,10 @@ _STARTS_AS_NUMBER = re.compile(r"[-+.(\[\s]*+(?:[0-9]++(?![- ][A-Za-z]{3})|(?:pi
 _LETTER_FOR_DIGIT = re.compile(r"[-+]?[Oolx~≈<>$][.,]?[0-9]*+(?:\.[0-9]++|(?<=[.,][0-9])|(?<=[.,][0-9]{2}))[0-9]*")
 
 
+#: Stands for a workbook's formula that has no stored value, and that muxlab cannot work out.
+UNCALCULATED = "#UNCALCULATED!"
+
+
 class Row(NamedTuple):
     #: Counted from 1, or 0 where the input has no lines.
     line: int
@@ -104,6 +108,11 @@ def _expression_in(cell: str) -> complex | None:
         return None
 
 
+def stands_for_number(cell: str) -> bool:
+    """A formula without a value counts, so that its row or column is never passed over."""
+    return cell == UNCALCULATED or number_in(cell) is not None
+
+
 def is_word(cell: str) -> bool:
     """Whether a cell could be a title or a name, and is no number: not even a mistyped or missing one."""
     if _STARTS_AS_NUMBER.match(cell) or _MISSING.fullmatch(cell) or _LETTER_FOR_DIGIT.fullmatch(cell):
@@ -123,6 +132,11 @@ def number_at(cell: str, line: int) -> complex:
     place = f"Line {line}" if line else "The input"
     if value is not None:
         raise InputError(f"{place} has {quote(cell)}, which is {'NaN' if value != value else 'infinite'}. Replace it.")
+    if cell == UNCALCULATED:
+        raise InputError(
+            f"{place} has a formula that was never calculated, and that muxlab cannot work out. "
+            "Open the workbook in a spreadsheet program, recalculate it, and save it."
+        )
     if not cell or _MISSING.fullmatch(cell):
         raise InputError(f"{place} has a missing value{f', {quote(cell)}' if cell else ''}. Fill it in.")
     if is_date(cell):

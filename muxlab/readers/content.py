@@ -22,6 +22,8 @@ class Block(NamedTuple):
     notes: str = ""
     #: The text of a row or column, whose numbers may each have a unit.
     cells: tuple[str, ...] = ()
+    #: Whether the file held them in single precision.
+    single: bool = False
 
 
 class Sheet(NamedTuple):

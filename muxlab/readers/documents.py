@@ -12,13 +12,16 @@ from muxlab.readers.content import Block, Nested, Sheet, array_of, block_of
 from muxlab.readers.limits import MAX_NESTING, check_limit
 from muxlab.readers.options import Wanted, choose
 from muxlab.readers.sources import plain_signs
-from muxlab.readers.tables import BITS
+from muxlab.readers.tables import KEY_NAME
 
 _START = re.compile(r"(?P<comments>(?:\s*+//.*+)*+)\s*+(?=[\[{])")
 _OBJECT = re.compile(r"""\s*+(?:\[\s*+)?\{\s*+["']""")
-_PYTHON_KEY = r"""(?:np\.str_\()?["']?([0-9]++)["']?\)?:\s*+"""
+_PYTHON_KEY = r"""(?:np\.(?:str_|u?int\d++)\()?["']?([0-9]++(?: [01]++)*+)["']?\)?:\s*+"""
 _PYTHON_SERIES = re.compile(rf"\{{\s*+{_PYTHON_KEY}")
 _PYTHON_ENTRY = re.compile(rf"{_PYTHON_KEY}([^\[{{]++)")
+_PYTHON_WRAPPER = re.compile(
+    r"\s*+(?:\w++ ?= ?)?(?P<name>Counter|Counts|OrderedDict|defaultdict|dict)\((?:<class '\w++'>, )?(?=\{)"
+)
 _POSITION = re.compile(r"\|?[0-9]+>?")
 _COMPLEX_KEYS = (("re", "im"), ("real", "imag"), ("real", "imaginary"), ("re", "imag"))
 _UNIT_KEY = re.compile(r"(angle.?)?units?", re.IGNORECASE)
@@ -26,25 +29,28 @@ _UNIT_KEY = re.compile(r"(angle.?)?units?", re.IGNORECASE)
 
 def read_json(text: str, name: str | None, wanted: Wanted) -> Block | Sheet | None:
     """What the document holds, or None if the text is not JSON."""
+    wrapper = _PYTHON_WRAPPER.match(text)
+    if wrapper:
+        text = text[wrapper.end() :].rstrip().removesuffix(")")
     start = _START.match(text)
     value = _parsed(text[start.end() :]) if start else None
     if start is None or value is None:
         return None
     if isinstance(value, dict) and str(value.get("format")).startswith("muxlab"):
         raise InputError("This is a saved lab or pulse, not a list of numbers. Use the lab's Open, or Pulse.load.")
-    where, notes = "", [start["comments"]]
+    where, notes = "", [start["comments"], wrapper["name"] if wrapper else ""]
     for _ in range(MAX_NESTING):
         if not isinstance(value, dict):
             break
         notes += _units_in(value)
         if name not in value and (content := _laid_out(value, wanted)) is not None:
-            return content._replace(where=where or "from JSON", notes=" ".join(notes))
+            return content._replace(where=where or "from JSON", notes="\n".join(notes))
         key = _key_to_follow(value, name)
         value, where, name = value[key], f"from the key {quote(key)}", None if key == name else name
         notes.append(key)
     if _are_records(value):
-        return Sheet(_record_rows(value), where or "from JSON", " ".join(notes))
-    return block_of(_nested(value, 0), where, " ".join(notes))
+        return Sheet(_record_rows(value), where or "from JSON", "\n".join(notes))
+    return block_of(_nested(value, 0), where, "\n".join(notes))
 
 
 def _parsed(text: str) -> Any:
@@ -70,7 +76,11 @@ def _python_series(text: str) -> dict[str, str] | None:
     if not text.rstrip().endswith("}"):
         return None
     entries = [_PYTHON_ENTRY.fullmatch(entry) for entry in split_on_commas(text.strip()[1:-1]) if entry]
-    return _without_repeats([(entry[1], entry[2]) for entry in entries if entry]) if all(entries) else None
+    return (
+        _without_repeats([(entry[1].replace(" ", ""), entry[2]) for entry in entries if entry])
+        if all(entries)
+        else None
+    )
 
 
 def _loads(text: str) -> Any:
@@ -172,9 +182,7 @@ def _column_layout(columns: dict[str, dict[str, Any]], wanted: Wanted) -> Sheet:
 
 def _sheet(names: list[Any], index: list[Any], rows: list[list[Any]]) -> Sheet:
     body = [Row(0, [_cell(label), *map(_cell, row)]) for label, row in zip(index, rows, strict=True)]
-    labels = [row.cells[0] for row in body]
-    are_bits = len(set(map(len, labels))) == 1 and all(map(BITS.fullmatch, labels))
-    return Sheet([Row(0, ["bits" if are_bits else "index", *map(_column_name, names)]), *body])
+    return Sheet([Row(0, [KEY_NAME, *map(_column_name, names)]), *body])
 
 
 def _column_name(name: Any) -> str:

@@ -1,13 +1,17 @@
 """How large an input may be. Each limit is checked before the memory is taken."""
 
+import math
+
 import numpy as np
 
 from muxlab.errors import InputError
+from muxlab.linalg.unitaries import check_matrix_size
 
 #: An 11-qubit matrix from numpy.savetxt takes 220 MB.
 MAX_BYTES = 300_000_000
 #: A 12-qubit matrix or a 24-qubit state.
 MAX_NUMBERS = 1 << 24
+MAX_MATRIX_QUBITS = 12
 #: Text costs far more memory a number. This holds an 11-qubit matrix with its real and imaginary parts apart.
 MAX_TEXT_FIELDS = 13_000_000
 #: A 21-qubit state.
@@ -28,6 +32,18 @@ def check_limit(amount: int, limit: int, what: str, cure: str = "") -> None:
     if amount > limit:
         shown = f"{amount:,}" if amount < 10**18 else "too many"
         raise InputError(f"The input is too large: it has {shown} {what}, and the limit is {limit:,}. {cure}".strip())
+
+
+def most_numbers(matrix_qubits: int) -> int:
+    """How many numbers a file may hold, where a matrix may have its real and imaginary parts apart."""
+    return min(2 * 4**matrix_qubits, MAX_NUMBERS)
+
+
+def check_count(count: int, matrix_qubits: int) -> None:
+    """Refuse an array from the size that its file declares."""
+    check_limit(count, MAX_NUMBERS, "numbers")
+    if count > most_numbers(matrix_qubits):
+        check_matrix_size(math.isqrt(count), matrix_qubits)
 
 
 def check_text_size(text: str) -> None:

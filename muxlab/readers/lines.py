@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from muxlab.errors import InputError, quote
 from muxlab.readers.cells import is_word, number_in
-from muxlab.readers.options import Wanted, choose
+from muxlab.readers.options import Wanted
 
 _NOISE = re.compile(
     r"""\s*+(?:
@@ -26,8 +26,6 @@ _SCALE = re.compile(r"\s*+(1\.0+e[+-]\d+) \*\s*+")
 _COLUMNS_HEADING = re.compile(r"\s*+(?:Columns? \d+(?: (?:through|and) \d+)?:?|(?:\[,\d+\] *+)++)\s*+")
 _R_ROW = re.compile(r"\s*+\[\d+,\] ")
 _R_POSITION = re.compile(r"\s*+\[\d+\] ")
-_OCTAVE_NAME = re.compile(r"^# name: (\w+)\n(?=# type: )", re.MULTILINE)
-_OCTAVE_PLAIN = re.compile(r"# type: (?:float )?(?:complex )?(?:matrix\n# rows|scalar)")
 _CONTINUATION = re.compile(r"(?<=[\d,;ij)\[])(?<!\.) ?\.\.\. *+\n")
 _ELISION = re.compile(r"\.\.\.|<<\d+>>|[⋮⋯⋱]|^ *\.\. ")
 _REMARK = re.compile(r"\s*+(?:[#%]|[^\W\d]{3}[^\[{(\d]*+$)")
@@ -61,18 +59,6 @@ def whole_text(text: str) -> str:
     return text
 
 
-def octave_variable(text: str, name: str | None) -> str:
-    """One variable of a file in Octave's text format, on the lines where it was. Other text is returned as it is."""
-    if "\n# type: " not in text or not (marks := list(_OCTAVE_NAME.finditer(text))):
-        return text
-    ends = [mark.start() for mark in marks[1:]] + [len(text)]
-    spans = {mark[1]: (mark, end) for mark, end in zip(marks, ends, strict=True)}
-    mark, end = spans[choose(spans, name, "variable")]
-    if not _OCTAVE_PLAIN.match(text, mark.end()):
-        raise InputError(f"Octave did not save {quote(mark[1])} as a plain matrix. Save full({mark[1][:40]}) instead.")
-    return "\n" * text.count("\n", 0, mark.start()) + text[mark.start() : end]
-
-
 def display_of(text: str, wanted: Wanted) -> Display:
     """The lines that hold titles, headers or numbers, with each row of an array on one line."""
     # After the angles that it was given, my_moo lists their approximations under each permutation.
@@ -85,7 +71,7 @@ def display_of(text: str, wanted: Wanted) -> Display:
     lines = _unfolded(lines[1:] if scale else lines, wanted)
     if not lines:
         raise InputError("The input holds no numbers. Give at least one.")
-    return Display(lines, " ".join([name, *comments[:50], *footnotes]), heading, scale[1] if scale else None)
+    return Display(lines, "\n".join([name, *comments[:50], *footnotes]), heading, scale[1] if scale else None)
 
 
 def _holds_something(line: str) -> bool:

@@ -14,13 +14,28 @@ import scipy.sparse
 _NOT_NUMBERS = ("char", "cell", "struct", "object", "function", "opaque", "unknown")
 
 
+def variables_in(file: io.BytesIO) -> dict[str, tuple[int, io.BytesIO]]:
+    """The size of each array of numbers, and a file that holds it alone."""
+    found = {}
+    for name, part in scipy.io.matlab.varmats_from_mat(file):
+        try:
+            ((_, shape, kind),) = scipy.io.whosmat(part)
+        except TypeError:
+            # A string, a table or another of MATLAB's objects has no shape, on which whosmat fails.
+            continue
+        # The nameless variable holds the insides of objects and function handles, as bytes.
+        if name and kind not in _NOT_NUMBERS:
+            found[name] = math.prod(shape), part
+    return found
+
+
 def main(limit: int, wanted: str) -> None:
-    file = io.BytesIO(sys.stdin.buffer.read())
-    sizes = {name: math.prod(shape) for name, shape, kind in scipy.io.whosmat(file) if kind not in _NOT_NUMBERS}
+    variables = variables_in(io.BytesIO(sys.stdin.buffer.read()))
+    sizes = {name: size for name, (size, _) in variables.items()}
     name = wanted or max(sizes, key=sizes.__getitem__, default="")
     values = np.zeros(0)
     if sizes.get(name, math.inf) <= limit:
-        loaded = scipy.io.loadmat(file, variable_names=[name])[name]
+        loaded = scipy.io.loadmat(variables[name][1])[name]
         values = loaded.toarray() if scipy.sparse.issparse(loaded) else loaded
     archive = io.BytesIO()
     np.savez(

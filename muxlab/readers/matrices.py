@@ -4,17 +4,20 @@ import numpy as np
 
 from muxlab.errors import InputError
 from muxlab.linalg.arrays import Array
+from muxlab.linalg.unitaries import check_matrix_size
 from muxlab.readers.cells import Row, is_word, numbers_in
 from muxlab.readers.content import Block, Sheet, from_pairs, shape_text
 from muxlab.readers.options import ReadOptions, option_hint
 from muxlab.readers.tables import IMAGINARY_NAME, INDEX_NAME, REAL_NAME, Table, are_labels, table_of
 
 
-def square_matrix_in(content: Block | Sheet, options: ReadOptions) -> Array:
+def square_matrix_in(content: Block | Sheet, options: ReadOptions, max_qubits: int) -> Array:
     if isinstance(content, Block):
         matrix = _unpaired(content.values, options, 2)
     else:
         table = table_of(content)
+        # One row may turn out to be the columns' numbers.
+        check_matrix_size(min(len(table.rows) - 1, table.width), max_qubits)
         matrix = _numbers(table, options, (len(table.rows), 2 * len(table.rows)))
     if matrix.size == 1:
         return matrix.reshape(1, 1)
@@ -22,6 +25,7 @@ def square_matrix_in(content: Block | Sheet, options: ReadOptions) -> Array:
         may_be_pairs = matrix.ndim == 2 and matrix.shape[1] == 2 * matrix.shape[0]
         cure = f" If they are real and imaginary parts side by side, give {option_hint('pairs', True)}." * may_be_pairs
         raise InputError(f"A matrix must be square, but these are {shape_text(matrix)} numbers.{cure}")
+    check_matrix_size(len(matrix), max_qubits)
     return matrix
 
 

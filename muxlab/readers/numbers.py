@@ -1,24 +1,35 @@
 """The readers of angles, states and matrices. The library, the command and the labs all come through here."""
 
+import re
 from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
+from muxlab.errors import InputError
 from muxlab.linalg.arrays import Array, finite_array
-from muxlab.linalg.unitaries import nearest_unitary, unit_vector
+from muxlab.linalg.precision import marked
+from muxlab.linalg.states import BRA_REFUSAL, MAX_STATE_QUBITS, check_state_size, unit_vector
+from muxlab.linalg.unitaries import nearest_unitary
 from muxlab.readers.binary import read_binary
 from muxlab.readers.bracketed import read_bracketed
 from muxlab.readers.content import Block, Sheet
 from muxlab.readers.delimited import read_delimited
+from muxlab.readers.dirac import read_dirac
 from muxlab.readers.documents import read_json
 from muxlab.readers.expressions import evaluate
-from muxlab.readers.limits import check_text_size
-from muxlab.readers.lines import octave_variable, whole_text
+from muxlab.readers.latex import read_latex
+from muxlab.readers.limits import MAX_MATRIX_QUBITS, check_text_size
+from muxlab.readers.lines import whole_text
 from muxlab.readers.matrices import branch_matrices_in, square_matrix_in
+from muxlab.readers.octave import octave_variable
 from muxlab.readers.options import ReadOptions, Wanted
+from muxlab.readers.pretty import read_pretty
 from muxlab.readers.sources import PathLike, Source, load, text_of, unpacked
-from muxlab.readers.vectors import vector_in
+from muxlab.readers.vectors import names_counts, vector_in
+
+# How QuTiP heads a bra that it prints.
+_PRINTED_BRA = re.compile(r"Quantum object:.{0,200}type ?= ?'?bra")
 
 
 class Reading(NamedTuple):
@@ -36,14 +47,36 @@ def read_angles(
     decimal: str | None = None,
     skip_rows: int = 0,
     encoding: str | None = None,
+    index: str | None = None,
 ) -> Array:
-    """Angles in radians, from text, CSV, TSV, JSON, .npy, .npz, .mat, .xlsx or my_moo's out_phis.txt.
+    """Angles from text, CSV, TSV, JSON, .npy, .npz, .mat, .xlsx or my_moo's out_phis.txt.
 
-    The options are needed only where a file is ambiguous, and then the error names the one that settles it.
-    `column` is a header's name, a number counted from 1, or "all". `name` picks an array, variable, sheet or key.
-    `unit` is "degrees" or "radians", and `decimal` is "." or ",".
+    The options are needed only where a file is ambiguous, and then an error or a warning names the one that settles it.
+
+    Args:
+        path: The file. Its content decides its format.
+        column: A header's name, a number counted from 1, or "all" to read row after row.
+        name: The array, variable, sheet or JSON key, where the file holds several.
+        unit: "degrees" or "radians", for angles that have no mark of their own.
+        decimal: The decimal mark, "." or ",".
+        skip_rows: How many lines to pass over at the top.
+        encoding: A Python codec, such as "cp1251".
+        index: What the keys or the index column are: "from-0", "from-1" or "binary".
+
+    Returns:
+        The angles in radians.
+
+    Raises:
+        InputError: If the file cannot be read, is ambiguous, or is too large.
+
+    Example:
+        >>> path = getfixture("tmp_path") / "angles.txt"
+        >>> _ = path.write_text("0, pi/4")
+        >>> read_angles(path).round(4).tolist()
+        [0.0, 0.7854]
     """
-    return angles_in(load(path), ReadOptions(column, name, unit, decimal, False, skip_rows, encoding)).values
+    options = ReadOptions(column, name, unit, decimal, skip_rows=skip_rows, encoding=encoding, index=index)
+    return angles_in(load(path), options).values
 
 
 def read_state(
@@ -55,9 +88,30 @@ def read_state(
     pairs: bool = False,
     skip_rows: int = 0,
     encoding: str | None = None,
+    index: str | None = None,
+    probabilities: bool = False,
 ) -> Array:
-    """A state, padded and normalised with a notice if need be. `pairs` reads real and imaginary parts side by side."""
-    return state_in(load(path), ReadOptions(column, name, None, decimal, pairs, skip_rows, encoding)).values
+    """A state, from the formats of `read_angles` or from a sum of kets.
+
+    Args:
+        path, column, name, decimal, skip_rows, encoding, index: As in `read_angles`.
+        pairs: Whether real and imaginary parts stand side by side.
+        probabilities: Whether the file holds probabilities or counts, whose square roots are the amplitudes.
+
+    Returns:
+        A unit vector. It is padded with zeros to a power of two, and normalised, with a notice if need be.
+
+    Raises:
+        InputError: If the file cannot be read, is ambiguous, is too large, or holds only zeros.
+
+    Example:
+        >>> path = getfixture("tmp_path") / "counts.txt"
+        >>> _ = path.write_text("{'00': 360, '11': 640}")
+        >>> read_state(path, probabilities=True).real.round(4).tolist()
+        [0.6, 0.0, 0.0, 0.8]
+    """
+    options = ReadOptions(column, name, None, decimal, pairs, skip_rows, encoding, index, probabilities)
+    return state_in(load(path), options).values
 
 
 def read_matrix(
@@ -69,35 +123,58 @@ def read_matrix(
     skip_rows: int = 0,
     encoding: str | None = None,
 ) -> Array:
-    """A unitary. One with rounded entries is moved to the nearest unitary, with a notice."""
+    """A unitary, from the formats of `read_angles`, from LaTeX, or from SymPy's display.
+
+    Args:
+        path, name, decimal, skip_rows, encoding: As in `read_angles`.
+        pairs: Whether real and imaginary parts stand side by side.
+
+    Returns:
+        The matrix. One with rounded entries is moved to the nearest unitary, with a notice.
+
+    Raises:
+        InputError: If the file cannot be read, is ambiguous or too large, or if the matrix is far from unitary.
+
+    Example:
+        >>> path = getfixture("tmp_path") / "gate.m"
+        >>> _ = path.write_text("X = [0 1; 1 0]")
+        >>> read_matrix(path).real.tolist()
+        [[0.0, 1.0], [1.0, 0.0]]
+    """
     return matrix_in_source(load(path), ReadOptions(None, name, None, decimal, pairs, skip_rows, encoding)).values
 
 
 def angles_in(source: Source, options: ReadOptions) -> Reading:
     with np.errstate(all="ignore"):
-        values, where = vector_in(_content(source, options, "angles"), replace(options, pairs=False), "angles")
-    angles = finite_array(values, "The angles", real=True)
-    return Reading(angles, _described(_counted(len(angles), "angle", "angles"), where))
+        content = _content(source, options, "angles")
+        found = vector_in(content, replace(options, pairs=False), "angles")
+    angles = finite_array(found.values, "The angles", real=True)
+    return _reading(angles, content, _counted(len(angles), "angle", "angles"), found.where)
 
 
-def state_in(source: Source, options: ReadOptions) -> Reading:
+def state_in(source: Source, options: ReadOptions, max_qubits: int = MAX_STATE_QUBITS) -> Reading:
     with np.errstate(all="ignore"):
-        values, where = vector_in(_content(source, options, "state"), options, "state")
-    return Reading(unit_vector(values), _described(_counted(len(values), "amplitude", "amplitudes"), where))
+        content = _content(source, options, "state")
+        found = vector_in(content, options, "state")
+    check_state_size(len(found.values), max_qubits)
+    state = unit_vector(found.values, probabilities=options.probabilities, named_as_counts=names_counts(found.heading))
+    names = ("probability", "probabilities") if options.probabilities else ("amplitude", "amplitudes")
+    return _reading(state, content, _counted(len(found.values), *names), found.where)
 
 
-def matrix_in_source(source: Source, options: ReadOptions) -> Reading:
-    content = _content(source, options, "matrix")
+def matrix_in_source(source: Source, options: ReadOptions, max_qubits: int = MAX_MATRIX_QUBITS) -> Reading:
+    """`max_qubits` is checked before the matrix is: at 12 qubits, that check alone takes many seconds."""
+    content = _content(source, options, "matrix", max_qubits)
     with np.errstate(all="ignore"):
-        matrix = nearest_unitary(square_matrix_in(content, options))
-    return Reading(matrix, _described(f"a {len(matrix)}×{len(matrix)} matrix", content.where))
+        matrix = nearest_unitary(square_matrix_in(content, options, max_qubits))
+    return _reading(matrix, content, f"a {len(matrix)}×{len(matrix)} matrix", content.where)
 
 
 def branches_in(source: Source, options: ReadOptions) -> Reading:
     """The 2×2 matrices of a U(2) multiplexor: stacked, or one to a row."""
     content = _content(source, options, "matrix")
     matrices = branch_matrices_in(content, options)
-    return Reading(matrices, _described(_counted(len(matrices), "matrix", "matrices"), content.where))
+    return _reading(matrices, content, _counted(len(matrices), "matrix", "matrices"), content.where)
 
 
 def formula_values(formula: str, bits: int) -> Array:
@@ -108,17 +185,20 @@ def formula_values(formula: str, bits: int) -> Array:
     return np.broadcast_to(values, size)
 
 
-def _described(what: str, where: str) -> str:
-    return " ".join(f"Read {what} {where}".split()) + "."
+def _reading(values: Array, content: Block | Sheet, what: str, where: str) -> Reading:
+    is_single = isinstance(content, Block) and content.single
+    return Reading(marked(values, is_single), " ".join(f"Read {what} {where}".split()) + ".")
 
 
 def _counted(count: int, one: str, many: str) -> str:
     return f"{count:,} {one if count == 1 else many}"
 
 
-def _content(source: Source, options: ReadOptions, wanted: Wanted) -> Block | Sheet:
+def _content(
+    source: Source, options: ReadOptions, wanted: Wanted, matrix_qubits: int = MAX_MATRIX_QUBITS
+) -> Block | Sheet:
     source = unpacked(source)
-    binary = read_binary(source.content, options) if isinstance(source.content, bytes) else None
+    binary = read_binary(source.content, options, matrix_qubits) if isinstance(source.content, bytes) else None
     if isinstance(binary, Sheet):
         return binary._replace(rows=[row for row in binary.rows if row.line > options.skip_rows])
     if binary is not None:
@@ -128,7 +208,14 @@ def _content(source: Source, options: ReadOptions, wanted: Wanted) -> Block | Sh
     text = _skipped(text, options.skip_rows)
     if options.decimal != "," and (document := read_json(text, options.name, wanted)) is not None:
         return document
-    text = whole_text(octave_variable(text, options.name))
+    variable = octave_variable(text, options.name)
+    if isinstance(variable, Block):
+        return variable
+    text = whole_text(variable)
+    if wanted == "state" and _PRINTED_BRA.search(text[:1000]):
+        raise InputError(BRA_REFUSAL)
+    if typeset := read_latex(text) or read_pretty(text) or (read_dirac(text) if wanted == "state" else None):
+        return typeset
     return read_bracketed(text, options, wanted) or read_delimited(text, options, wanted)
 
 

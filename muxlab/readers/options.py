@@ -9,6 +9,7 @@ from muxlab.errors import InputError, check_choice, check_integer, quote
 
 UNITS = ("radians", "degrees")
 DECIMALS = (".", ",")
+INDICES = ("from-0", "from-1", "binary")
 
 #: What the caller expects a file to hold.
 Wanted = Literal["angles", "state", "matrix"]
@@ -27,14 +28,19 @@ class ReadOptions:
     pairs: bool = False
     skip_rows: int = 0
     encoding: str | None = None
+    #: How to read keys, or an index column: as whole numbers from 0 or from 1, or as bit strings.
+    index: str | None = None
+    #: Whether a state's numbers are probabilities or counts, whose square roots are its amplitudes.
+    probabilities: bool = False
 
     def __post_init__(self) -> None:
-        for option, choices in (("unit", UNITS), ("decimal", DECIMALS)):
+        for option, choices in (("unit", UNITS), ("decimal", DECIMALS), ("index", INDICES)):
             if getattr(self, option) is not None:
                 check_choice(option, getattr(self, option), choices)
         object.__setattr__(self, "skip_rows", check_integer("skip_rows", self.skip_rows, 0))
-        if self.pairs not in (True, False):
-            raise InputError(f"pairs must be True or False, not {quote(self.pairs)}.")
+        for option in ("pairs", "probabilities"):
+            if getattr(self, option) not in (True, False):
+                raise InputError(f"{option} must be True or False, not {quote(getattr(self, option))}.")
         for option, kinds in (("column", (str, int)), ("name", (str,)), ("encoding", (str,))):
             if not isinstance(getattr(self, option), (*kinds, type(None))):
                 raise InputError(f"{option} must be text, not {quote(getattr(self, option))}.")

@@ -8,13 +8,17 @@ import numpy as np
 
 from muxlab.errors import InputError, notify, quote
 from muxlab.linalg.arrays import Array
-from muxlab.readers.cells import Row, is_date, is_word, number_at, number_in
+from muxlab.readers.cells import Row, is_date, is_word, number_at, number_in, stands_for_number
 from muxlab.readers.content import Sheet
 
 REAL_NAME = re.compile(r"(?<![a-z])re(al)?(?![a-z])", re.IGNORECASE)
 IMAGINARY_NAME = re.compile(r"(?<![a-z])im(ag(inary)?)?(?![a-z])", re.IGNORECASE)
 BINARY_NAME = r"(basis[ _])?state|basis|bits|bit[ _]?string|binary|ket"
-INDEX_NAME = re.compile(rf"|#|[bijkn]|i?dx|id|index|branch|row|no\.?|nr\.?|unnamed: 0|{BINARY_NAME}", re.IGNORECASE)
+#: The heading that the keys of a JSON object or a dict get, when it becomes a table.
+KEY_NAME = "key"
+INDEX_NAME = re.compile(
+    rf"|#|[bijkn]|i?dx|id|index|{KEY_NAME}|branch|row|no\.?|nr\.?|unnamed: 0|{BINARY_NAME}", re.IGNORECASE
+)
 BITS = re.compile(r"\|?(?:0b)?([01]{1,24})>?:?")
 _UNIT_CELL = re.compile(r"|[(\[].*|°|deg\w*|rad\w*|-", re.IGNORECASE)
 _SUMMARY = re.compile(r"(grand )?(totals?|sum|summe|mean|average|norm):?", re.IGNORECASE)
@@ -51,7 +55,7 @@ class Table:
 
     def numeric_columns(self) -> list[int]:
         sample = self.rows[:20] + self.rows[20:][-20:]
-        return sorted({place for row in sample for place, cell in enumerate(row.cells) if number_in(cell) is not None})
+        return sorted({place for row in sample for place, cell in enumerate(row.cells) if stands_for_number(cell)})
 
 
 def table_of(sheet: Sheet) -> Table:
@@ -68,8 +72,8 @@ def table_of(sheet: Sheet) -> Table:
         # Each page of a long listing may repeat the header.
         body = [row for row in body if row.cells != headings[-1].cells] or body
     header, used = _header(headings, max(len(row.cells) for row in body), [row.cells[0] for row in body])
-    titles = [cell for row in headings[: first - used] for cell in row.cells]
-    return Table(body, header, " ".join([sheet.notes, *titles]).strip())
+    titles = [" ".join(row.cells) for row in headings[: first - used]]
+    return Table(body, header, "\n".join([sheet.notes, *titles]).strip())
 
 
 def _trimmed(rows: list[Row]) -> list[Row]:
@@ -96,7 +100,7 @@ def _is_heading(row: Row, last: Row) -> bool:
         return True
     words = [place for place, cell in enumerate(cells) if is_word(cell)]
     # Names such as i and e are also numbers.
-    numbers = [place for place, cell in enumerate(cells) if number_in(cell) is not None and not cell.isalpha()]
+    numbers = [place for place, cell in enumerate(cells) if stands_for_number(cell) and not cell.isalpha()]
     if not words:
         return row is not last and len(cells) == 1 and is_date(cells[0]) and len(last.cells) > 1
     if not numbers:
@@ -107,7 +111,7 @@ def _is_heading(row: Row, last: Row) -> bool:
         return False
     if numbers[0] == 0:
         return len(row.cells) != len(last.cells) and len(words) >= len(numbers) and words[0] == 1 and cells[0].isdigit()
-    return any(place >= len(last.cells) or number_in(last.cells[place]) is not None for place in words)
+    return any(place >= len(last.cells) or stands_for_number(last.cells[place]) for place in words)
 
 
 def _is_corner(row: Row, last: Row) -> bool:

@@ -9,19 +9,23 @@ from muxlab.errors import InputError, notify, quote
 from muxlab.linalg.arrays import Array
 from muxlab.readers.options import UNITS, either_hint, option_hint
 
-_ANGLE = r"(?:phi|φ|theta|θ|angles?|phases?)"
-#: Each unit, the radians in one of it, and how a heading names it. In "90°" or "degree 3" the word is no such name.
+_ANGLE = r"(?:phi|φ|theta|θ|angles?|phases?)(?:_?\d{1,3}|_[a-z])?"
+_DEGREES = r"(?:°(?![CF]\b)|(?<![a-z])(?:degs?|degrees?|degrés?|grad|grados|gradi)(?![a-z]))"
+#: Where the word belongs to one number, as in "90°" or "degree 3", it need not be the unit of the others.
+#: A digit that ends a name, as in "theta1 deg", is no such number.
+_DEGREES_OF_ONE_NUMBER = re.compile(
+    rf"(?<![\w.])\d[\d.]*+ ?{_DEGREES}|(?<!\bin )(?<![a-z(\[_])(?:deg|degree|degré|grad) \d", re.IGNORECASE
+)
+#: After these, as in "rotated by 90°", the number is plainly a setting. "Run 3 degrees" leaves a doubt.
+_SETTING = re.compile(rf"(?:\b(?:by|at|of|to)|=) ?-?(?:{_DEGREES_OF_ONE_NUMBER.pattern})", re.IGNORECASE)
+_OTHER_DEGREES = re.compile(r"\bdegrees? of freedom|(?<!\bin )\bdegree of\b", re.IGNORECASE)
+#: Each unit, the radians in one of it, and how a heading names it.
 _NAMED_UNITS = {
     name: (radians, re.compile(pattern, re.IGNORECASE))
     for name, radians, pattern in [
         ("radians", 1.0, r"(?<![a-z])rad(s|ian\w*)?(?![a-z])|(?-i:[a-z]Rad\b)"),
-        (
-            "degrees",
-            np.pi / 180,
-            r"(?<!\d)(?<!\d )(°(?![CF]\b)|(?<![a-z])(degs?|degrees?|degrés?|grad|grados|gradi)(?![a-z]| of| \d))"
-            r"|(?-i:[a-z]Deg)",
-        ),
-        ("milliradians", 1e-3, r"\b(mrad|milliradians?)\b"),
+        ("degrees", np.pi / 180, rf"{_DEGREES}|(?-i:[a-z]Deg)"),
+        ("milliradians", 1e-3, r"(?<![a-z])(mrad|milliradians?)(?![a-z])"),
         ("units of π", np.pi, rf"({_ANGLE} ?/|units of|multiples of|_over_|[(\[][*/]?) ?(π|pi)(?![a-z/]| ?[,*])"),
         ("turns", 2 * np.pi, rf"(\bin |[(\[_])(turns|cycles)\b|({_ANGLE} ?/|units of|multiples of) ?\(?2[ *]?(π|pi)"),
     ]
@@ -30,7 +34,12 @@ _UNIT_MARKS = ("°", "deg", "rad", "π", "pi", "τ", "tau")
 
 
 def names_a_unit(heading: str) -> bool:
-    return any(pattern.search(heading) for _, pattern in _NAMED_UNITS.values())
+    return bool(_units_named(heading))
+
+
+def _units_named(heading: str) -> list[str]:
+    heading = _DEGREES_OF_ONE_NUMBER.sub("\n", _OTHER_DEGREES.sub("\n", heading))
+    return [name for name, (_, pattern) in _NAMED_UNITS.items() if pattern.search(heading)]
 
 
 def in_radians(values: Array, cells: Sequence[str], heading: str, unit: str | None) -> tuple[Array, str]:
@@ -46,14 +55,18 @@ def in_radians(values: Array, cells: Sequence[str], heading: str, unit: str | No
             f"Some angles are marked as degrees, but {quote(cells[int(np.argmax(bare))])} is not. "
             f"Give {either_hint('unit', UNITS)}."
         )
-    if unit is None and _look_like_degrees(values[bare]):
-        notify(f"The angles were read as radians, but look like degrees. If so, give {option_hint('unit', 'degrees')}.")
+    if unit is None and bare.any():
+        is_within_a_turn = np.abs(values[bare]).max() <= 2 * np.pi
+        mention = _DEGREES_OF_ONE_NUMBER.search(_SETTING.sub("\n", heading) if is_within_a_turn else heading)
+        if mention or _look_like_degrees(values[bare]):
+            doubt = f"the text says {quote(mention[0])}" if mention else "look like degrees"
+            notify(f"The angles were read as radians, but {doubt}. For degrees, give {option_hint('unit', 'degrees')}.")
     unit = unit or ("degrees" if has_degrees else "radians")
     return np.where(bare, values * _NAMED_UNITS[unit][0], values), unit
 
 
 def _unit_of(heading: str) -> str | None:
-    named = [name for name, (_, pattern) in _NAMED_UNITS.items() if pattern.search(heading)]
+    named = _units_named(heading)
     if named == ["radians", "units of π"]:
         # Such as "phi (π rad)".
         return named[1]

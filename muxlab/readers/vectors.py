@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from muxlab.errors import InputError, notify, quote
+from muxlab.errors import InputError, quote
 from muxlab.linalg.arrays import Array, as_vector, is_power_of_two
 from muxlab.readers.cells import Row, cell_of, is_word, number_at
 from muxlab.readers.content import Block, Sheet, from_pairs
@@ -22,18 +22,25 @@ _AMPLITUDE_NAME = re.compile(r"amplitudes?|amps?|psi|ψ", re.IGNORECASE)
 _MAGNITUDE_NAME = re.compile(r"amplitudes?|amps?|mag(nitude)?|abs|modulus", re.IGNORECASE)
 _PHASE_NAME = re.compile(rf"(phase|arg|angle){_WITH_UNIT}", re.IGNORECASE)
 _PART_OF_AMPLITUDE = re.compile(r"phase|arg|angle|sign|(?<![a-z])im", re.IGNORECASE)
-_SQUARED_NAME = re.compile(r"p|probs?|probabilit(y|ies)|counts?|shots", re.IGNORECASE)
+_SQUARED_NAME = re.compile(
+    r"^p$|(?<![a-z])(probs?|probabilit(y|ies)(?! amp)|count(s|er)?|shots|populations?)(?![a-z])",
+    re.IGNORECASE | re.MULTILINE,
+)
 
 
 class Found(NamedTuple):
     values: Array
     where: str
-    #: The text that may name the values' unit.
+    #: The text that may name the values' unit, or say that they are probabilities.
     heading: str
     cells: tuple[str, ...] | list[str]
 
 
-def vector_in(content: Block | Sheet, options: ReadOptions, wanted: Wanted) -> tuple[Array, str]:
+def names_counts(heading: str) -> bool:
+    return bool(_SQUARED_NAME.search(heading))
+
+
+def vector_in(content: Block | Sheet, options: ReadOptions, wanted: Wanted) -> Found:
     """The angles in radians or the amplitudes, and where they were found."""
     if isinstance(content, Block) and not _is_table(content.values, options):
         values = from_pairs(content.values.reshape(-1)) if options.pairs else content.values
@@ -43,9 +50,9 @@ def vector_in(content: Block | Sheet, options: ReadOptions, wanted: Wanted) -> t
         found = _in_table(_table(content), options, wanted)
     where = f"{content.where} {found.where}"
     if wanted != "angles":
-        return found.values, where
+        return found._replace(where=where)
     values, unit = in_radians(found.values, found.cells, found.heading, options.unit)
-    return values, f"{where} in {unit}"
+    return found._replace(values=values, where=f"{where} in {unit}")
 
 
 def _is_table(values: Array, options: ReadOptions) -> bool:
@@ -78,7 +85,8 @@ def _in_table(table: Table, options: ReadOptions, wanted: Wanted) -> Found:
 def _indices(table: Table, options: ReadOptions) -> dict[int, Index]:
     """The first column may be an index, and so may a later one that is marked as one. The last of them decides."""
     candidates = [column for column in range(min(table.width, 8)) if column == 0 or _is_marked_index(table, column)]
-    found = [(column, index) for column in candidates if (index := index_in(table, column))]
+    readings = {candidates[-1]: options.index}
+    found = [(column, index) for column in candidates if (index := index_in(table, column, readings.get(column)))]
     return dict(found[: max(table.width - 1 - options.pairs, 0)])
 
 
@@ -110,7 +118,7 @@ def _in_reading_order(rows: list[Row], table: Table, options: ReadOptions) -> Fo
     is_labelled = len(cells) > 1 and is_word(first) and (is_power_of_two(len(cells) - 1) or first.endswith(":"))
     cells = cells[is_labelled:]
     values = np.array([number_at(*cell) for cell in cells])
-    heading = " ".join([first if is_labelled else "", *table.header, table.notes])
+    heading = "\n".join([first if is_labelled else "", " ".join(table.header), table.notes])
     return Found(from_pairs(values) if options.pairs else values, "in reading order", heading, [c for c, _ in cells])
 
 
@@ -140,19 +148,15 @@ def _in_columns(table: Table, columns: list[int], options: ReadOptions, wanted: 
     if len(chosen) == 2:
         values = from_pairs(np.stack([values, table.numbers(chosen[1])], axis=-1))[:, 0]
     heading = table.heading(chosen[0])
-    if wanted == "state" and _SQUARED_NAME.fullmatch(heading):
-        notify(
-            f"The column {quote(heading)} was read as amplitudes. If it holds probabilities, give their square roots."
-        )
     where = f"from column{'s' * (len(chosen) - 1)} {' and '.join(map(table.name, chosen))}"
-    notes = heading if names_a_unit(heading) else f"{table.notes} {_unit_column(table)}"
+    notes = heading if names_a_unit(heading) else "\n".join([heading, table.notes, _unit_column(table)])
     return Found(values, where if table.width > 1 or table.header else "", notes, table.cells(chosen[0]))
 
 
 def _unit_column(table: Table) -> str:
     """The units that a column of their own gives."""
     columns = [column for column, cell in enumerate(table.rows[0].cells[:20]) if names_a_unit(cell)]
-    return " ".join({cell for column in columns for cell in table.cells(column) if is_word(cell) or cell == "°"})
+    return "\n".join({cell for column in columns for cell in table.cells(column) if is_word(cell) or cell == "°"})
 
 
 def _asked_for(table: Table, options: ReadOptions) -> list[int]:
@@ -181,6 +185,8 @@ def _evident(table: Table, columns: list[int], options: ReadOptions, wanted: Wan
         raise InputError(f"The only column, {table.name(0)}, is an index. Add a column of values.")
     if wanted == "angles":
         named = _named(table, every, _ANGLE_NAME)
+    elif options.probabilities:
+        named = _named(table, every, _SQUARED_NAME, whole=False)
     else:
         named = _named(table, every, REAL_NAME, IMAGINARY_NAME, whole=False)
         if not named and not any(_PART_OF_AMPLITUDE.search(table.heading(column)) for column in columns):

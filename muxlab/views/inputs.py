@@ -12,7 +12,7 @@ from muxlab.models.jobs import Handlers
 from muxlab.progress import UNWATCHED
 from muxlab.readers.limits import MAX_BYTES
 from muxlab.readers.numbers import Reading
-from muxlab.readers.options import ReadOptions
+from muxlab.readers.options import INDICES, ReadOptions
 from muxlab.readers.sources import Source
 from muxlab.views import markup
 from muxlab.views.components import Html
@@ -106,9 +106,14 @@ class InputControl:
         buttons += [markup.button("circuit", "Decompile", "Read the box as SEO, English or OpenQASM")] * takes_circuits
         buttons.append(markup.file_button("Upload", "Text, CSV, JSON, .npy, .npz, .mat or .xlsx"))
         actions = Html(f'<div class="line" style="gap:6px">{"".join(buttons)}</div>', self._press, self._upload)
-        return column(
-            self._pasted, actions, *self._extras(), fold("Reading options", self._reading_options, self._controls)
+        # A warning names this option, so it stands in view and not among the folded ones.
+        roots = self._options["probabilities"] = self._controls.follow(
+            widget(pn.widgets.Checkbox, "probabilities: take the square roots"),
+            visible=lambda state: getattr(state, "kind", "") == "state",
         )
+        roots.param.watch(lambda event: self._read_again(), "value")
+        options = fold("Reading options", self._reading_options, self._controls)
+        return column(self._pasted, actions, roots, *self._extras(), options)
 
     def _reading_options(self) -> Any:
         made = {
@@ -120,9 +125,15 @@ class InputControl:
             "decimal": widget(pn.widgets.Select, "decimal", options={"detect": "", "point": ".", "comma": ","}),
             "skip_rows": widget(pn.widgets.IntInput, "skip_rows", start=0),
             "encoding": widget(pn.widgets.TextInput, "encoding", placeholder="detect"),
+            "index": widget(
+                pn.widgets.Select,
+                "index",
+                "What the keys or the index column are.",
+                options={"detect": "", **{name: name for name in INDICES}},
+            ),
             "pairs": widget(pn.widgets.Checkbox, "pairs: real and imaginary side by side"),
         }
-        self._options = made
+        self._options.update(made)
         for option in made.values():
             option.param.watch(lambda event: self._read_again(), "value")
         parts = list(made.values())

@@ -281,7 +281,7 @@ def test_an_ambiguous_file_names_the_option_that_settles_it(what, text, options,
         ("matrix", "1 1\n0 1", "0.618"),
         ("matrix", "1 0\n0", "Line 2 has 1"),
         ("matrix", "[[1, 0], [0]]", "Row 2 has 1"),
-        ("matrix", "# name: U\n# type: diagonal matrix\n# rows: 2\n# columns: 2\n1\n1\n", "full"),
+        ("matrix", "# name: U\n# type: sparse matrix\n# nnz: 1\n# rows: 1\n# columns: 1\n1 1 1\n", "full"),
     ],
 )
 def test_refusals_name_the_cause(what, text, message):
@@ -308,7 +308,8 @@ def test_guesses_and_repairs_give_a_notice(what, text, notice, expected):
 
 
 def test_keys_of_equal_length_are_bit_strings():
-    assert_reads("state", '{"10": 0.6, "11": 0.8}', [0, 0, 0.6, 0.8])
+    with pytest.warns(InputWarning, match="index='from-0'"):
+        assert_reads("state", '{"10": 0.6, "11": 0.8}', [0, 0, 0.6, 0.8])
 
 
 def test_the_description_says_what_was_understood():
