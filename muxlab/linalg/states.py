@@ -10,6 +10,7 @@ import numpy as np
 
 from muxlab.errors import InputError, notify, quote
 from muxlab.linalg.arrays import Array, as_vector, bits_for, finite_array, length_of
+from muxlab.linalg.precision import SINGLE_NOISE
 from muxlab.linalg.unitaries import ROUNDING
 
 MAX_STATE_QUBITS = 24
@@ -39,7 +40,7 @@ def unit_vector(values: Any, *, probabilities: bool = False, named_as_counts: bo
     check_state_size(size)
     if probabilities:
         state = _square_roots(state)
-    suspect = not probabilities and (named_as_counts or isinstance(values, Counter) or _look_like_counts(state))
+    suspect = not probabilities and _look_like_counts(state, named_as_counts or isinstance(values, Counter))
     parts = state.view(float)
     largest = float(np.abs(parts).max())
     if largest == 0:
@@ -106,13 +107,16 @@ def _square_roots(values: Array) -> Array:
     return np.sqrt(np.maximum(values.real, 0)).astype(complex)
 
 
-def _look_like_counts(values: Array) -> bool:
-    """Whole numbers, or numbers that add up to 1 or to 100%. Where all are equal, both readings give one state."""
-    if np.any(values.imag) or np.any(values.real < 0):
-        return False
+def _look_like_counts(values: Array, named: bool) -> bool:
+    """Numbers of at least 0 that are named so, are whole, or add up to 1 or to 100%."""
     present = values.real[values.real > 0]
-    if present.size == 0 or present.min() == present.max():
+    if present.size == 0 or np.any(values.imag) or np.any(values.real < 0):
         return False
     with np.errstate(over="ignore"):
-        total = float(present.sum())
-    return min(abs(total - 1), abs(total / 100 - 1)) <= _ROUNDED_SUM or not np.any(present % 1)
+        total, norm = float(present.sum()), float(np.linalg.norm(present))
+    # A state near a basis state adds up to nearly 1 too, but its norm is nearer.
+    if abs(norm - 1) < min(abs(total - 1), _ROUNDED_SUM) or (abs(norm - 1) < SINGLE_NOISE and not named):
+        return False
+    adds_up = min(abs(total - 1), abs(total / 100 - 1)) <= _ROUNDED_SUM
+    # Where all are equal, both readings give the same state.
+    return named or (present.min() < present.max() and (adds_up or not np.any(present % 1)))

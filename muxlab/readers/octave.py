@@ -12,9 +12,9 @@ from muxlab.readers.content import Block
 from muxlab.readers.limits import MAX_NUMBERS, check_limit
 from muxlab.readers.options import choose
 
-_NAME = re.compile(r"^# name: (\w+)\n# type: (?:global )?(.*)\n", re.MULTILINE)
-_FIELD = re.compile(r"^# (rows|columns|size|orient): (\w{1,9}) *$", re.MULTILINE)
-_WRITTEN_IN_FULL = re.compile(r"(?:float )?(?:complex )?(?:matrix\n# rows|scalar)")
+_NAME = re.compile(r"^# name: (\w+)[ \t]*\n# type: (?:global )?(.*)\n", re.MULTILINE)
+_FIELD = re.compile(r"^# (rows|columns|size|orient): (\w{1,9})[ \t]*$", re.MULTILINE)
+_WRITTEN_IN_FULL = re.compile(r"(?:float )?(?:complex )?(?:matrix\s+# rows|scalar)")
 #: Octave lets a range's last step overshoot its limit by this many roundings, so that 0:0.1:0.3 ends at 0.3.
 _RANGE_SLACK = 3 * np.finfo(float).eps
 

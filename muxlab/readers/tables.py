@@ -149,7 +149,7 @@ def _header(headings: list[Row], width: int, first_column: list[str]) -> tuple[l
         return last + above, 2
     if len(last) == width - 1 and counts_up(first_column):
         return ["", *last], 1
-    if len(last) > width == 1 and INDEX_NAME.fullmatch(last[0]) and counts_up(first_column):
+    if len(last) > width == 1 and INDEX_NAME.fullmatch(last[0]) and are_labels(first_column):
         return last, 1
     # The last column may have no name, or no values.
     fits = min(len(last), width) > 1 and abs(len(last) - width) == 1

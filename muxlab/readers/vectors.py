@@ -181,8 +181,8 @@ def _evident(table: Table, columns: list[int], options: ReadOptions, wanted: Wan
     """The only columns that can be meant."""
     # A column that has the right name counts even if it is empty, so that no other is read in its place.
     every = list(range(table.width))
-    if table.width == 1 and table.heading(0) and INDEX_NAME.fullmatch(table.heading(0)) and counts_up(table.cells(0)):
-        raise InputError(f"The only column, {table.name(0)}, is an index. Add a column of values.")
+    if columns == [0] and table.heading(0) and INDEX_NAME.fullmatch(table.heading(0)) and are_labels(table.cells(0)):
+        raise InputError(f"The only column of numbers, {table.name(0)}, is an index. Add a column of values.")
     if wanted == "angles":
         named = _named(table, every, _ANGLE_NAME)
     elif options.probabilities:

@@ -76,6 +76,12 @@ def test_indices_with_two_readings(text, taken, option, other):
     assert not any("index=" in notice for notice in notices)
 
 
+@pytest.mark.parametrize("text", ["bits\n00\n01\n10\n11", "bits,probability\n00,\n01,\n10,\n11,"])
+def test_labels_alone_are_no_state(text):
+    with pytest.raises(InputError, match=r"is an index|missing value"):
+        state(text)
+
+
 def test_an_index_must_fit_its_option():
     with pytest.raises(InputError, match="'2' does not fit"):
         state("{1: 0.6, 2: 0.8}", index="binary")
@@ -109,7 +115,7 @@ def test_probabilities_in_python(given):
     assert np.allclose(muxlab.prepare_state(given, probabilities=True).circuit.apply([1, 0, 0, 0]), ROOTS)
 
 
-@pytest.mark.parametrize("given", [[1, 1], [3, -4], [0.3, 0.4], [3, 4j]])
+@pytest.mark.parametrize("given", [[1, 1], [3, -4], [0.3, 0.4], [3, 4j], [0.9999, 0.0141]])
 def test_other_unnormalised_amplitudes_are_not_taken_for_probabilities(given):
     with collect_notices() as notices:
         muxlab.prepare_state(given)

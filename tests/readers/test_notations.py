@@ -33,6 +33,7 @@ def octave(kind, body):
         (octave("complex diagonal matrix", "# rows: 2\n# columns: 2\n(1,0)\n(0,1)"), np.diag([1, 1j])),
         (octave("permutation matrix", "# size: 3\n# orient: c\n2\n3\n1"), np.eye(3)[:, [1, 2, 0]]),
         (octave("permutation matrix", "# size: 3\n# orient: r\n2\n3\n1"), np.eye(3)[[1, 2, 0]]),
+        (octave("diagonal matrix", "# rows: 2\n# columns: 2\n1\n-1").replace("\n", " \t\n"), np.diag([1, -1])),
         ("x =\n\nDiagonal Matrix\n\n   1   0\n   0  -1\n", np.diag([1, -1])),
     ],
 )
