@@ -50,6 +50,7 @@ def turn(angle, generator):
         ("log(euler) + arccos(0) + ceiling(0.2) + pow(2, 3) + real(2im * 1im)", "", 8 + PI / 2),
         ("float(3)/2 + int(2.9) + float[64](1)/4", "", 3.75),
         ("pi/n", "const int n = 7/2;", PI / 3),
+        ("ℇ + τ", "duration d = 2µs;", np.e + 2 * PI),
         ("x/2", "const float x = 3;", 1.5),
         ("e + i", "const float[64] e = 1; int i = 2;", 3),
         ("a", "const angle a = -pi/2;", 1.5 * PI),

@@ -23,7 +23,7 @@ from muxlab.readers.limits import MAX_GATES, check_limit
 _SIZE = r"\[(?P<size>[^\[\]]++)\]"
 _BITS = r"\w++(?: ?\[[^\[\]]++\])?"
 _BIT_DECLARATION = r"bit(?: ?\[[^\[\]]++\] ?| )\w++"
-_TIME = r"[0-9.][0-9._eE+-]*+ ?(?:dt|ns|us|µs|ms|s)"
+_TIME = r"[0-9.][0-9._eE+-]*+ ?(?:dt|ns|us|[µμ]s|ms|s)"
 
 _FIRST_WORD = re.compile(r"#?(\w*+)")
 _INCLUDE = re.compile(r"include ?([\"'])(?P<file>[^\"']*+)\1")

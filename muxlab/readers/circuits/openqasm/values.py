@@ -158,6 +158,7 @@ FUNCTIONS: dict[str, Callable[..., Value]] = {
 CONSTANTS: dict[str, Value] = {
     **dict.fromkeys(("pi", "π"), math.pi),
     **dict.fromkeys(("tau", "τ"), math.tau),
-    **dict.fromkeys(("euler", "ℇ"), math.e),
+    # Decoding normalises the sign ℇ to the letter Ɛ.
+    **dict.fromkeys(("euler", "ℇ", "Ɛ"), math.e),
     **{"true": True, "false": False},
 }
