@@ -100,7 +100,7 @@ def _busy_workers(server: Server) -> int:
 
 
 def classroom() -> str:
-    from muxlab.models.snapshots import to_link
+    from muxlab.labs.shell.snapshots import to_link
 
     with serving("muxlab", "serve", "--no-browser") as server, chromium() as browser:
         runs = {"1 visitor": _in_thread(_moves(server.url, 1, _SECONDS / 3))}

@@ -7,7 +7,7 @@ import numpy as np
 import muxlab
 from benchmarks.multiplexors import KINDS, angles
 from benchmarks.report import table
-from muxlab.gatesets.rounding import round_rz
+from muxlab.synthesis.clifford_t.rounding import round_rz
 
 _ERROR = 0.01
 

@@ -8,7 +8,7 @@ import numpy as np
 
 import muxlab
 from benchmarks.report import table
-from muxlab.errors import collect_notices
+from muxlab.base.errors import collect_notices
 from muxlab.linalg.arrays import Array
 from muxlab.linalg.unitaries import random_unitary
 from muxlab.readers.circuits import circuit_in

@@ -48,7 +48,7 @@ def _slider(browser: Any, url: str) -> float:
 
 
 def page_speed() -> str:
-    from muxlab.models.snapshots import to_link
+    from muxlab.labs.shell.snapshots import to_link
 
     script = str(Path(__file__).with_name("bare_page.py"))
     with (

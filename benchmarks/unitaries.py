@@ -7,10 +7,10 @@ import numpy as np
 import muxlab
 from benchmarks.report import in_fresh_process, table, timed
 from benchmarks.states import drawn, qiskit_cnots
-from muxlab.compiler.dense import lower_bound
 from muxlab.examples import MATRICES, spin_chain
 from muxlab.linalg.arrays import Array
 from muxlab.linalg.unitaries import evolution
+from muxlab.synthesis.unitaries.block_zxz import lower_bound
 
 
 def _cnots(matrix: Array, **options: object) -> int:

@@ -3,21 +3,21 @@
 import importlib
 
 from muxlab import gatesets, pulses
+from muxlab.base.errors import InputError, InputWarning
+from muxlab.base.progress import Cancelled
 from muxlab.circuits.circuit import Circuit
-from muxlab.compiler.diagonals import compile_diagonal
-from muxlab.compiler.states import prepare_state
-from muxlab.compiler.unitaries import compile_unitary
-from muxlab.errors import InputError, InputWarning
-from muxlab.gatesets.clifford_t import to_clifford_t
-from muxlab.multiplexors.approximation import approximate, frontier, truncate
-from muxlab.multiplexors.chosen import keep_terms
-from muxlab.multiplexors.multiplexor import Multiplexor
-from muxlab.multiplexors.result import Result
-from muxlab.multiplexors.tables import error_table
-from muxlab.multiplexors.u2 import U2Multiplexor
-from muxlab.progress import Cancelled
 from muxlab.readers.circuits import read_circuit
 from muxlab.readers.numbers import read_angles, read_matrix, read_state
+from muxlab.synthesis.clifford_t.conversion import to_clifford_t
+from muxlab.synthesis.diagonals.compilation import compile_diagonal
+from muxlab.synthesis.multiplexors.approximation import approximate, frontier, truncate
+from muxlab.synthesis.multiplexors.error_table import error_table
+from muxlab.synthesis.multiplexors.kept_terms import keep_terms
+from muxlab.synthesis.multiplexors.multiplexor import Multiplexor
+from muxlab.synthesis.multiplexors.u2 import U2Multiplexor
+from muxlab.synthesis.result import Result
+from muxlab.synthesis.states.preparation import prepare_state
+from muxlab.synthesis.unitaries.compilation import compile_unitary
 
 __version__ = "0.1.0"
 

@@ -8,10 +8,10 @@ from typing import Any
 
 import numpy as np
 
-from muxlab.compiler.unitaries import MAX_QUBITS, compile_unitary
-from muxlab.errors import InputError, check_choice, quote
-from muxlab.extras import require
-from muxlab.multiplexors.budget import Budget
+from muxlab.base.errors import InputError, check_choice, quote
+from muxlab.base.extras import require
+from muxlab.synthesis.budget import Budget
+from muxlab.synthesis.unitaries.compilation import MAX_QUBITS, compile_unitary
 
 require("qiskit", "qiskit")
 

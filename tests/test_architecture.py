@@ -7,11 +7,10 @@ import muxlab
 
 PACKAGE = Path(muxlab.__file__).parent
 
-#: Each part may import only those before it.
-LAYERS = [
-    *("errors", "extras", "files", "progress", "workers", "linalg", "array_files", "examples", "search", "circuits"),
-    *("multiplexors", "gatesets", "compiler", "pulses", "readers", "transpiler", "qiskit", "__init__"),
-    *("models", "views", "commands", "cli", "__main__"),
+#: Each room may import only those before it.
+ROOMS = [
+    *("base", "workers", "linalg", "examples", "circuits", "synthesis", "gatesets", "pulses", "readers"),
+    *("transpiler", "qiskit", "__init__", "labs", "views", "cli", "__main__"),
 ]
 
 
@@ -29,8 +28,8 @@ def test_imports_run_one_way():
         own = path.relative_to(PACKAGE).parts[0].removesuffix(".py")
         for name in imports_of(path):
             top, part = [*name.split("."), ""][:2]
-            upward = top == "muxlab" and LAYERS.index(part if part in LAYERS else "__init__") > LAYERS.index(own)
-            if upward or (top in ("panel", "bokeh") and own != "views"):
+            upward = top == "muxlab" and ROOMS.index(part if part in ROOMS else "__init__") > ROOMS.index(own)
+            if upward or (top in ("panel", "bokeh") and own != "labs"):
                 wrong.append(f"{path.relative_to(PACKAGE)} imports {name}")
     assert not wrong
 

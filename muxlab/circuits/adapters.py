@@ -11,9 +11,9 @@ from typing import Any
 
 import numpy as np
 
+from muxlab.base.errors import InputError, quote
+from muxlab.base.extras import require
 from muxlab.circuits.gates import GATES, Gates, Kind, is_rotation
-from muxlab.errors import InputError, quote
-from muxlab.extras import require
 
 
 def qiskit_circuit(gates: Gates, num_qubits: int, phase: float) -> Any:

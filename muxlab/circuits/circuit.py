@@ -6,9 +6,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from muxlab.circuits import adapters, english, qasm, quantikz, seo, simulation, svg
+from muxlab.base.errors import InputError, check_integer
+from muxlab.circuits import adapters, simulation
+from muxlab.circuits.drawing import gates as svg
+from muxlab.circuits.formats import english, qasm, quantikz, seo
 from muxlab.circuits.gates import GATES, NO_CONTROL, NO_GATES, Gates, Kind, is_rotation
-from muxlab.errors import InputError, check_integer
 from muxlab.linalg.arrays import Array, finite_array, frozen, wrap
 
 #: A 13-qubit matrix takes 1 GiB, and simulation needs a few copies.

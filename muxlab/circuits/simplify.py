@@ -5,12 +5,10 @@ from typing import Any
 
 import numpy as np
 
+from muxlab.base.tolerances import NEGLIGIBLE_ANGLE
 from muxlab.circuits.gates import NO_CONTROL, Gates, Kind, is_rotation, target_matrices
 from muxlab.linalg.arrays import Array, wrap
 from muxlab.linalg.rotations import euler_angles
-
-#: A rotation by less than this changes no digit of a matrix entry near 1.
-NEGLIGIBLE_ANGLE = 4e-15
 
 
 def one_qubit_gates(matrices: Array, qubit: Any) -> tuple[Gates, float]:

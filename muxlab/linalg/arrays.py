@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from muxlab.errors import InputError, notify, quote
+from muxlab.base.errors import InputError, notify, quote
 
 Array = NDArray[Any]
 

@@ -4,9 +4,6 @@ import numpy as np
 
 from muxlab.linalg.arrays import Array
 
-#: Errors below this are rounding noise: a circuit within it counts as exact.
-NOISE = 1e-13
-
 
 def phase_error(differences: Array) -> float:
     """‖V − U‖₂ when the eigenphases of U†V are `differences`, each with either sign."""

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from muxlab.errors import notify
+from muxlab.base.errors import notify
 from muxlab.linalg.arrays import Array
 
 #: The gap between 1 and the next float32, 1.2e-7. One rounding moves a number by at most half of it, relatively.

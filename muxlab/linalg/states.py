@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from muxlab.errors import InputError, notify, quote
+from muxlab.base.errors import InputError, notify, quote
 from muxlab.linalg.arrays import Array, as_vector, bits_for, finite_array, length_of
 from muxlab.linalg.precision import SINGLE_NOISE
 from muxlab.linalg.unitaries import ROUNDING

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from muxlab.errors import InputError, notify
+from muxlab.base.errors import InputError, notify
 from muxlab.linalg.arrays import Array, bits_for, finite_array, length_of
 from muxlab.linalg.rotations import dagger
 

@@ -4,7 +4,7 @@ from functools import cache
 
 import numpy as np
 
-from muxlab.errors import check_choice
+from muxlab.base.errors import check_choice
 from muxlab.linalg.arrays import Array, bits_for, frozen
 from muxlab.linalg.gray import bit_reversal, gray_rank, grayish_code, permute_bits
 

@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
+from muxlab.base.errors import InputError, check_choice, check_integer, quote
 from muxlab.circuits.adapters import matrix_of
-from muxlab.errors import InputError, check_choice, check_integer, quote
 from muxlab.linalg.arrays import Array, bits_for, finite_array
 from muxlab.linalg.rotations import rotation
 from muxlab.linalg.unitaries import nearest_unitary

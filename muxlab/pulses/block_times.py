@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from muxlab.errors import InputError
+from muxlab.base.errors import InputError
 from muxlab.pulses.instructions import Instruction
 from muxlab.pulses.library import LIBRARY_QUBITS, shipped_library
 

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from muxlab.errors import check_integer
+from muxlab.base.errors import check_integer
 
 #: The sizes of gate that the paper's Table I lists.
 TABLE_QUBITS = (*range(2, 11), 20, 100)

@@ -4,9 +4,9 @@ from functools import lru_cache
 from itertools import pairwise
 from typing import NamedTuple
 
+from muxlab.base.errors import InputError, check_choice, quote
 from muxlab.circuits.circuit import Circuit, gates_of
 from muxlab.circuits.gates import NO_CONTROL
-from muxlab.errors import InputError, check_choice, quote
 from muxlab.pulses.block_times import CNOT, SOURCES, BlockTimes
 from muxlab.pulses.blocks import qubits_between, span
 from muxlab.pulses.multi_controlled import ladder_sweep

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
-from muxlab.errors import InputError, quote
+from muxlab.base.errors import InputError, quote
 from muxlab.linalg.arrays import finite_array
 from muxlab.pulses.documents import reading_document, write_document
 from muxlab.pulses.tracks import Plan, Track

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from muxlab.errors import InputError
+from muxlab.base.errors import InputError
 from muxlab.linalg.arrays import Array, bits_for, is_power_of_two
 from muxlab.linalg.qubits import reordered, rms_norm
 from muxlab.linalg.rotations import dagger

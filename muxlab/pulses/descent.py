@@ -9,8 +9,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from muxlab.base.progress import UNMONITORED, Monitor
 from muxlab.linalg.arrays import Array
-from muxlab.progress import UNWATCHED, Watch
 from muxlab.pulses.problems import Comparison, Problem
 from muxlab.pulses.propagation import coordinates
 from muxlab.workers.blas_threads import one_blas_thread
@@ -31,8 +31,8 @@ class Descent(NamedTuple):
 class _Tracker:
     """Keeps the latest pulse, reports it, and decides when to stop."""
 
-    def __init__(self, problem: Problem, on_step: OnStep | None, watch: Watch) -> None:
-        self._problem, self._on_step, self._watch = problem, on_step, watch
+    def __init__(self, problem: Problem, on_step: OnStep | None, monitor: Monitor) -> None:
+        self._problem, self._on_step, self._monitor = problem, on_step, monitor
         self._goal = np.log(max(problem.max_infidelity / 2, 1e-28))
         self._logs: list[float] = []
         self.history: list[float] = []
@@ -43,12 +43,12 @@ class _Tracker:
         self._logs.append(np.log(max(comparison.loss, 1e-300)))
         if self._on_step is not None:
             self._on_step(amplitudes.copy(), comparison.infidelity)
-        self._watch.report((self._logs[0] - self._logs[-1]) / max(self._logs[0] - self._goal, 1.0))
+        self._monitor.report((self._logs[0] - self._logs[-1]) / max(self._logs[0] - self._goal, 1.0))
 
     @property
     def finished(self) -> bool:
         left, window = self._problem.max_steps + 1 - len(self._logs), _PACE_STEPS[self._problem.method]
-        if self.history[-1] <= self._problem.max_infidelity or left <= 0 or self._watch.stopped:
+        if self.history[-1] <= self._problem.max_infidelity or left <= 0 or self._monitor.stopped:
             return True
         if len(self._logs) <= window:
             return False
@@ -58,9 +58,9 @@ class _Tracker:
 
 
 def descend(
-    problem: Problem, duration: float, start: Array, on_step: OnStep | None = None, *, watch: Watch = UNWATCHED
+    problem: Problem, duration: float, start: Array, on_step: OnStep | None = None, *, monitor: Monitor = UNMONITORED
 ) -> Descent:
-    tracker = _Tracker(problem, on_step, watch)
+    tracker = _Tracker(problem, on_step, monitor)
     with one_blas_thread():
         comparison = problem.compare(start, duration)
         tracker.accept(start, comparison)

@@ -9,8 +9,8 @@ from typing import Any
 
 import numpy as np
 
-from muxlab.errors import InputError, quote
-from muxlab.files import write_atomically
+from muxlab.base.errors import InputError, quote
+from muxlab.base.files import write_atomically
 from muxlab.linalg.arrays import Array
 
 VERSION = 1

@@ -7,7 +7,7 @@ group in one block of 2m qubits, and variant II in four of m.
 
 import math
 
-from muxlab.errors import check_integer
+from muxlab.base.errors import check_integer
 from muxlab.pulses.block_times import BlockTimes, Cost
 from muxlab.pulses.blocks import Step, span
 from muxlab.pulses.instructions import FINEST_ROTATION, Instruction, fidelity_without, rotation_angles

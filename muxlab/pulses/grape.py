@@ -3,8 +3,8 @@
 from dataclasses import replace
 from typing import Any
 
-from muxlab.errors import InputError, check_integer, quote
-from muxlab.progress import Flag, Progress, Watch
+from muxlab.base.errors import InputError, check_integer, quote
+from muxlab.base.progress import Flag, Monitor, Progress
 from muxlab.pulses.descent import Descent, OnStep, descend
 from muxlab.pulses.problems import check_duration, check_phase, pose
 from muxlab.pulses.pulse import Pulse
@@ -52,7 +52,7 @@ def optimize_pulse(
     >>> optimize_pulse(swap, ising_chain(2), 1.6).reached, optimize_pulse(swap, ising_chain(2), 1.0).reached
     (True, False)
     """
-    watch, executor = Watch(progress, time_limit, cancel), check_executor(executor)
+    monitor, executor = Monitor(progress, time_limit, cancel), check_executor(executor)
     seed, starts = check_integer("seed", seed, 0), check_integer("starts", starts, 1, MAX_STARTS)
     if on_step is not None and not callable(on_step):
         raise InputError(f"on_step must be a function of the amplitudes and the infidelity, not {quote(on_step)}.")
@@ -83,27 +83,27 @@ def optimize_pulse(
         return ended[min(sorted(ended), key=lambda start: ended[start].history[-1])]
 
     for start in range(starts if here else 1):
-        part = watch.part(_STARTS_SHARE * start / starts, _STARTS_SHARE * (start + 1) / starts)
-        ended[start] = descend(problem, duration, problem.random_start(duration, seed, start), on_step, watch=part)
-        if winner() or watch.stopped:
+        part = monitor.part(_STARTS_SHARE * start / starts, _STARTS_SHARE * (start + 1) / starts)
+        ended[start] = descend(problem, duration, problem.random_start(duration, seed, start), on_step, monitor=part)
+        if winner() or monitor.stopped:
             break
     else:
-        with Tasks(executor, starts - 1, watch) as tasks:
+        with Tasks(executor, starts - 1, monitor) as tasks:
             for start in range(1, starts):
                 tasks.add(start, descend, problem, duration, problem.random_start(duration, seed, start))
             for start, descent in tasks.finished():
                 ended[start] = descent
-                watch.report(_STARTS_SHARE * len(ended) / starts)
+                monitor.report(_STARTS_SHARE * len(ended) / starts)
                 if winner():
                     break
     amplitudes, history = winner() or best()
-    if history[-1] > problem.max_infidelity and not watch.stopped:
+    if history[-1] > problem.max_infidelity and not monitor.stopped:
         # Starts give up early. The best of them goes on, for at most as many steps again as they all took.
         steps = min(sum(len(descent.history) for descent in ended.values()), problem.max_steps + 1 - len(history))
         patient = replace(problem, max_steps=steps, slow_pace=1e-5)
-        amplitudes, more = descend(patient, duration, amplitudes, on_step, watch=watch.part(_STARTS_SHARE, 1))
+        amplitudes, more = descend(patient, duration, amplitudes, on_step, monitor=monitor.part(_STARTS_SHARE, 1))
         history = history + more[1:]
-    stopped = watch.stopped and history[-1] > problem.max_infidelity
-    watch.report(1.0)
+    stopped = monitor.stopped and history[-1] > problem.max_infidelity
+    monitor.report(1.0)
     goal, phase = problem.max_infidelity, problem.global_phase
     return Pulse(amplitudes, duration, system, problem.target, goal, phase, tuple(history), stopped)

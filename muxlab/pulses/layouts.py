@@ -3,7 +3,7 @@
 import math
 from typing import NamedTuple
 
-from muxlab.errors import check_integer
+from muxlab.base.errors import check_integer
 from muxlab.pulses.block_times import BlockTimes, Cost
 from muxlab.pulses.multi_controlled import Layout
 

@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from muxlab.errors import InputError
-from muxlab.progress import Flag, Progress, Watch
+from muxlab.base.errors import InputError
+from muxlab.base.progress import Flag, Monitor, Progress
 from muxlab.pulses.documents import PathLike, as_path, reading_document, write_document
 from muxlab.pulses.instructions import Instruction, last_order
 from muxlab.pulses.pulse import Pulse
@@ -58,7 +58,7 @@ def build_library(
     cancel: Flag | None = None,
 ) -> dict[Instruction, Pulse]:
     """Optimise each instruction that the file lacks, saving after each one, so that a second call resumes."""
-    place, watch = as_path(path), Watch(progress, None, cancel)
+    place, monitor = as_path(path), Monitor(progress, None, cancel)
     pulses = read_library(place) if place.exists() else {}
     _write(place, pulses)
     for done, instruction in enumerate(instructions):
@@ -73,10 +73,10 @@ def build_library(
             executor=executor,
             starts=starts,
             tolerance=tolerance,
-            progress=watch.part(done / len(instructions), (done + 1) / len(instructions)).report,
+            progress=monitor.part(done / len(instructions), (done + 1) / len(instructions)).report,
             cancel=cancel,
         )
-        watch.check()
+        monitor.check()
         pulses[instruction] = _pulse(instruction, np.round(found.amplitudes, _DECIMALS), found.duration)
         if not pulses[instruction].reached:
             raise InputError(f"No pulse for {instruction.name} met the library's fidelity. Try another seed.")

@@ -4,11 +4,11 @@ from typing import Any
 
 import numpy as np
 
-from muxlab.errors import InputError, check_choice, check_integer, quote
+from muxlab.base.errors import InputError, check_choice, check_integer, quote
+from muxlab.base.progress import Flag, Monitor, Progress
 from muxlab.linalg.arrays import Array
 from muxlab.linalg.rotations import dagger
 from muxlab.linalg.unitaries import evolution, random_unitary
-from muxlab.progress import Flag, Progress, Watch
 from muxlab.pulses.quality import check_fidelity
 from muxlab.workers.blas_threads import one_blas_thread
 
@@ -61,7 +61,7 @@ def error_propagation(
     """
     import pandas as pd
 
-    size, watch = 1 << check_integer("qubits", qubits, 1, 8), Watch(progress, None, cancel)
+    size, monitor = 1 << check_integer("qubits", qubits, 1, 8), Monitor(progress, None, cancel)
     gates, runs = check_integer("gates", gates, 4, 100_000), check_integer("runs", runs, 1, 1000)
     fresh, seed = check_choice("errors", errors, ("fresh", "repeated")) == "fresh", check_integer("seed", seed, 0)
     if check_fidelity("fidelity", fidelity) < 0.9:
@@ -72,8 +72,8 @@ def error_propagation(
         for run in range(runs):
             with one_blas_thread():
                 rng = np.random.default_rng([seed, number, run])
-                curves.append(_one_run(size, period, gates // period, fidelity, fresh, rng, watch))
-            watch.report((number * runs + run + 1) / (len(PATTERNS) * runs))
+                curves.append(_one_run(size, period, gates // period, fidelity, fresh, rng, monitor))
+            monitor.report((number * runs + run + 1) / (len(PATTERNS) * runs))
         tables.append((pattern, np.arange(period, gates + 1, period), *np.quantile(curves, [0, 0.5, 1], axis=0)))
     counts = np.arange(1, gates + 1)
     tables.append(("independent", counts, *[fidelity**counts] * 3))
@@ -82,7 +82,7 @@ def error_propagation(
 
 
 def _one_run(
-    size: int, period: int, rounds: int, fidelity: float, fresh: bool, rng: np.random.Generator, watch: Watch
+    size: int, period: int, rounds: int, fidelity: float, fresh: bool, rng: np.random.Generator, monitor: Monitor
 ) -> list[float]:
     hamiltonians = np.array([random_hamiltonian(size, rng) for _ in range(period)])
     ideals = evolution(hamiltonians, 1.0)
@@ -90,7 +90,7 @@ def _one_run(
     wanted = actual = np.eye(size, dtype=complex)
     fidelities = []
     for _ in range(rounds):
-        watch.check()
+        monitor.check()
         if fresh or not faulty:
             pairs = zip(hamiltonians, ideals, strict=True)
             faulty = [faulty_gate(*pair, random_hamiltonian(size, rng), fidelity) for pair in pairs]

@@ -16,10 +16,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from muxlab.gatesets.controlled import abc_of
 from muxlab.linalg.arrays import Array
 from muxlab.linalg.rotations import HADAMARD, dagger, frame_of, rotation
 from muxlab.pulses.blocks import Step, local, qubits_between, shifted, span
+from muxlab.synthesis.controlled.gates import abc_of
 
 _ZERO = 1e-14
 

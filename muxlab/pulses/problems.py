@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
+from muxlab.base.errors import InputError, check_amount, check_choice, check_integer, check_positive, quote
 from muxlab.circuits.adapters import matrix_of
-from muxlab.errors import InputError, check_amount, check_choice, check_integer, check_positive, quote
 from muxlab.linalg.arrays import Array, finite_array, frozen, wrap
 from muxlab.linalg.rotations import dagger
 from muxlab.linalg.unitaries import nearest_unitary

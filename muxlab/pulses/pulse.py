@@ -8,9 +8,9 @@ from typing import Any
 
 import numpy as np
 
-from muxlab.errors import InputError, check_amount, check_integer, check_positive
-from muxlab.extras import require
-from muxlab.files import write_atomically
+from muxlab.base.errors import InputError, check_amount, check_integer, check_positive
+from muxlab.base.extras import require
+from muxlab.base.files import write_atomically
 from muxlab.linalg.arrays import Array, bits_for, finite_array, frozen, is_power_of_two
 from muxlab.pulses.documents import PathLike, as_path, from_entries, reading_document, sparse_entries, write_document
 from muxlab.pulses.problems import Comparison, checked_target

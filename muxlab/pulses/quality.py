@@ -2,7 +2,7 @@
 
 import math
 
-from muxlab.errors import InputError, check_amount, check_integer, quote
+from muxlab.base.errors import InputError, check_amount, check_integer, quote
 
 #: T_R in units of 1/J, from the paper's rate of 0.004·J.
 RELAXATION_TIME = 250.0

@@ -4,7 +4,7 @@ import math
 from functools import lru_cache
 from typing import Any, NamedTuple
 
-from muxlab.errors import check_integer
+from muxlab.base.errors import check_integer
 from muxlab.pulses.assembly import MAX_ASSEMBLY_QUBITS, assemble, check_family
 from muxlab.pulses.block_times import BlockTimes, direct_slope, slope_of
 from muxlab.pulses.families import FAMILIES

@@ -6,15 +6,15 @@ are not all 1, V undoes V†. So only X needs the controls, and the whole gate t
 
 import numpy as np
 
+from muxlab.base.errors import InputError, notify
+from muxlab.base.tolerances import NOISE
 from muxlab.circuits.circuit import Circuit, gates_of
 from muxlab.circuits.gates import GATES, NO_CONTROL, Kind, target_matrices
-from muxlab.compiler.unitaries import compile_unitary
-from muxlab.errors import InputError, notify
 from muxlab.linalg.arrays import Array
-from muxlab.linalg.norms import NOISE
 from muxlab.linalg.rotations import HADAMARD, PAULI, dagger, frame_of
 from muxlab.pulses.blocks import Step, local, span
 from muxlab.pulses.chain import chain_cost, routed_cnot
+from muxlab.synthesis.unitaries.compilation import compile_unitary
 
 #: Ten times the rounding of single precision. A gate farther than this from its inverse is not meant to equal it.
 _MAX_REPAIR = 1e-6

@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from muxlab.errors import InputError, check_integer, check_positive, quote
-from muxlab.progress import Flag, Progress, Watch
+from muxlab.base.errors import InputError, check_integer, check_positive, quote
+from muxlab.base.progress import Flag, Monitor, Progress
 from muxlab.pulses.checkpoints import load_tracks, save_tracks
 from muxlab.pulses.documents import PathLike, as_path
 from muxlab.pulses.grape import MAX_STARTS
@@ -51,7 +51,7 @@ def shortest_pulse(
     Dask client. The sweep is saved to `checkpoint` after each trial, and resumes from there if the file exists.
     Neither changes the result. `on_trial(pulse)` sees the result so far after each trial.
     """
-    watch, executor = Watch(progress, time_limit, cancel), check_executor(executor)
+    monitor, executor = Monitor(progress, time_limit, cancel), check_executor(executor)
     starts = check_integer("starts", starts, 1, MAX_STARTS)
     if on_trial is not None and not callable(on_trial):
         raise InputError(f"on_trial must be a function of the pulse so far, not {quote(on_trial)}.")
@@ -75,7 +75,7 @@ def shortest_pulse(
     if path:
         save_tracks(path, plan, tracks)
     done = 0.0
-    with Tasks(executor, starts, watch) as tasks:
+    with Tasks(executor, starts, monitor) as tasks:
         for start in range(starts):
             if next_duration(plan, tracks[start]):
                 tasks.add(start, advance, plan, tracks[start])
@@ -88,13 +88,13 @@ def shortest_pulse(
             if on_trial is not None:
                 on_trial(_result(problem, [tracks[start] for start in range(starts)], stopped=False))
             done = max(done, sum(fraction_done(plan, tracks[start]) for start in range(starts)) / starts)
-            watch.report(done)
-    watch.report(1.0)
+            monitor.report(done)
+    monitor.report(1.0)
     asked = [tracks[start] for start in range(starts)]
     if not any(track.trials for track in asked):
-        watch.check()
+        monitor.check()
         # A time limit promises a result, however poor.
-        asked[0] = advance(plan, asked[0], watch=Watch(time_limit=0))
+        asked[0] = advance(plan, asked[0], monitor=Monitor(time_limit=0))
     return _result(problem, asked, stopped=any(next_duration(plan, track) for track in asked))
 
 

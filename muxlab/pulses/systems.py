@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
+from muxlab.base.errors import InputError, check_choice, check_integer, quote
 from muxlab.circuits.adapters import matrix_of
-from muxlab.errors import InputError, check_choice, check_integer, quote
 from muxlab.linalg.arrays import Array, bits_for, finite_array, frozen
 from muxlab.linalg.qubits import embedded
 from muxlab.linalg.rotations import PAULI, dagger

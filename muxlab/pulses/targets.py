@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from muxlab.errors import InputError, check_choice, check_integer
+from muxlab.base.errors import InputError, check_choice, check_integer
 from muxlab.linalg.arrays import Array
 from muxlab.linalg.qubits import reordered
 from muxlab.linalg.unitaries import fourier_matrix, permutation_matrix

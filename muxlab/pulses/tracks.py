@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from muxlab.base.progress import UNMONITORED, Monitor
 from muxlab.linalg.arrays import Array
-from muxlab.progress import UNWATCHED, Watch
 from muxlab.pulses.descent import descend
 from muxlab.pulses.problems import Problem
 
@@ -62,7 +62,7 @@ def fraction_done(plan: Plan, track: Track) -> float:
     return float(0.3 + 0.7 * np.log(_LARGEST_CUT / track.cut) / np.log(2 * _LARGEST_CUT / plan.tolerance))
 
 
-def advance(plan: Plan, track: Track, *, watch: Watch = UNWATCHED) -> Track:
+def advance(plan: Plan, track: Track, *, monitor: Monitor = UNMONITORED) -> Track:
     """The track after one more trial."""
     problem, duration = plan.problem, next_duration(plan, track)
     assert duration is not None
@@ -74,7 +74,7 @@ def advance(plan: Plan, track: Track, *, watch: Watch = UNWATCHED) -> Track:
         starts.append(problem.random_start(duration, plan.seed, track.start, len(track.trials)))
     descents = []
     for start in starts:
-        descents.append(descend(problem, duration, start, watch=watch))
+        descents.append(descend(problem, duration, start, monitor=monitor))
         if descents[-1].history[-1] <= problem.max_infidelity:
             break
     amplitudes, history = min(descents, key=lambda descent: descent.history[-1])

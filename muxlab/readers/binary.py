@@ -14,7 +14,7 @@ from typing import IO
 
 import numpy as np
 
-from muxlab.errors import InputError, quote
+from muxlab.base.errors import InputError, quote
 from muxlab.linalg.arrays import finite_array
 from muxlab.linalg.precision import is_single
 from muxlab.readers.content import Block, Sheet

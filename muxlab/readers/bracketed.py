@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from muxlab.errors import InputError, quote
+from muxlab.base.errors import InputError, quote
 from muxlab.readers.cells import Row, number_at, split_on_commas_and_spaces, split_on_spaces
 from muxlab.readers.content import Block, Nested, array_of, block_of
 from muxlab.readers.limits import MAX_NESTING, check_limit

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from muxlab.errors import InputError, quote
+from muxlab.base.errors import InputError, quote
 from muxlab.linalg.arrays import Array
 from muxlab.readers.expressions import evaluate
 from muxlab.readers.limits import MAX_EXPRESSION

@@ -4,7 +4,7 @@ from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
-from muxlab.errors import InputError
+from muxlab.base.errors import InputError
 from muxlab.linalg.arrays import Array, finite_array
 from muxlab.readers.cells import Row, numbers_in
 

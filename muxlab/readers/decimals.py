@@ -2,7 +2,7 @@
 
 import re
 
-from muxlab.errors import InputError, notify, quote
+from muxlab.base.errors import InputError, notify, quote
 from muxlab.readers.cells import Row
 from muxlab.readers.options import DECIMALS, Wanted, either_hint, option_hint
 

@@ -3,7 +3,7 @@
 import csv
 import re
 
-from muxlab.errors import InputError
+from muxlab.base.errors import InputError
 from muxlab.readers.cells import Row, is_word, number_in, split_on_commas_and_spaces, split_on_spaces
 from muxlab.readers.content import Sheet
 from muxlab.readers.decimals import has_decimal_commas, with_decimal_points

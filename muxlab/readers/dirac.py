@@ -6,7 +6,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from muxlab.errors import InputError, quote
+from muxlab.base.errors import InputError, quote
 from muxlab.linalg.arrays import Array, bits_for, finite_array
 from muxlab.linalg.states import check_state_size
 from muxlab.readers.content import Block

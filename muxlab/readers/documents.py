@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from muxlab.errors import InputError, notify, quote
+from muxlab.base.errors import InputError, notify, quote
 from muxlab.readers.cells import Row, cell_of, number_at, split_on_commas
 from muxlab.readers.content import Block, Nested, Sheet, array_of, block_of
 from muxlab.readers.limits import MAX_NESTING, check_limit

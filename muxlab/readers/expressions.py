@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from muxlab.errors import InputError, quote
+from muxlab.base.errors import InputError, quote
 from muxlab.readers.limits import MAX_EXPRESSION, MAX_NESTING, check_limit
 
 _TOKEN = re.compile(

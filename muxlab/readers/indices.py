@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from muxlab.errors import InputError, notify, quote
+from muxlab.base.errors import InputError, notify, quote
 from muxlab.linalg.arrays import Array
 from muxlab.readers.limits import MAX_NUMBERS, check_limit
 from muxlab.readers.options import Wanted, option_hint

@@ -2,7 +2,7 @@
 
 import re
 
-from muxlab.errors import InputError, quote
+from muxlab.base.errors import InputError, quote
 from muxlab.readers.bracketed import scaled
 from muxlab.readers.cells import Row
 from muxlab.readers.content import Block, Nested, block_of

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from muxlab.errors import InputError
+from muxlab.base.errors import InputError
 from muxlab.linalg.unitaries import check_matrix_size
 
 #: An 11-qubit matrix from numpy.savetxt takes 220 MB.

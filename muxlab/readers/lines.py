@@ -3,7 +3,7 @@
 import re
 from typing import NamedTuple
 
-from muxlab.errors import InputError, quote
+from muxlab.base.errors import InputError, quote
 from muxlab.readers.cells import is_word, number_in
 from muxlab.readers.options import Wanted
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from muxlab.errors import InputError
+from muxlab.base.errors import InputError
 from muxlab.linalg.arrays import Array
 from muxlab.linalg.unitaries import check_matrix_size
 from muxlab.readers.cells import Row, is_word, numbers_in

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from muxlab.errors import InputError
+from muxlab.base.errors import InputError
 from muxlab.linalg.arrays import Array, finite_array
 from muxlab.linalg.precision import marked
 from muxlab.linalg.states import BRA_REFUSAL, MAX_STATE_QUBITS, check_state_size, unit_vector

@@ -5,7 +5,7 @@ import re
 
 import numpy as np
 
-from muxlab.errors import InputError, quote
+from muxlab.base.errors import InputError, quote
 from muxlab.linalg.arrays import Array
 from muxlab.readers.cells import Row, numbers_in
 from muxlab.readers.content import Block

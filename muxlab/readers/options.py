@@ -5,7 +5,7 @@ from collections.abc import Collection
 from dataclasses import dataclass
 from typing import Literal
 
-from muxlab.errors import InputError, check_choice, check_integer, quote
+from muxlab.base.errors import InputError, check_choice, check_integer, quote
 
 UNITS = ("radians", "degrees")
 DECIMALS = (".", ",")

@@ -3,7 +3,7 @@
 import re
 from itertools import groupby
 
-from muxlab.errors import InputError
+from muxlab.base.errors import InputError
 from muxlab.readers.cells import Row
 from muxlab.readers.content import Block, Nested, block_of
 from muxlab.readers.limits import MAX_EXPRESSION, MAX_NESTING, check_limit

@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from muxlab.errors import InputError, notify, quote
+from muxlab.base.errors import InputError, notify, quote
 from muxlab.linalg.arrays import Array
 from muxlab.readers.cells import Row, is_date, is_word, number_at, number_in, stands_for_number
 from muxlab.readers.content import Sheet

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from muxlab.errors import InputError, notify, quote
+from muxlab.base.errors import InputError, notify, quote
 from muxlab.linalg.arrays import Array
 from muxlab.readers.options import UNITS, either_hint, option_hint
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from muxlab.errors import InputError, quote
+from muxlab.base.errors import InputError, quote
 from muxlab.linalg.arrays import Array, as_vector, is_power_of_two
 from muxlab.readers.cells import Row, cell_of, is_word, number_at
 from muxlab.readers.content import Block, Sheet, from_pairs

@@ -5,7 +5,7 @@ import re
 import zipfile
 from typing import Any
 
-from muxlab.errors import quote
+from muxlab.base.errors import quote
 from muxlab.readers.cells import UNCALCULATED, Row, cell_of
 from muxlab.readers.content import Sheet
 from muxlab.readers.decimals import with_decimal_points

@@ -5,10 +5,10 @@ from typing import Any
 import numpy as np
 from qiskit.circuit import QuantumCircuit, library
 
+from muxlab.base.errors import notify
 from muxlab.circuits.circuit import Circuit
-from muxlab.compiler.states import prepare_state
-from muxlab.errors import notify
-from muxlab.multiplexors.budget import Budget
+from muxlab.synthesis.budget import Budget
+from muxlab.synthesis.states.preparation import prepare_state
 from muxlab.transpiler.modifiers import MAX_ADDED_CONTROLS, Modified
 from muxlab.transpiler.targets import Target, compiled, modified_target
 

@@ -4,7 +4,7 @@ from typing import Any
 
 from qiskit.circuit import AnnotatedOperation, ControlFlowOp, PowerModifier, QuantumCircuit, library
 
-from muxlab.multiplexors.budget import Budget
+from muxlab.synthesis.budget import Budget
 from muxlab.transpiler.modifiers import Modified, steps_of, unwrapped
 from muxlab.transpiler.preparations import prepared
 from muxlab.transpiler.targets import compiled, target_of

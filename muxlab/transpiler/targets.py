@@ -11,14 +11,14 @@ from qiskit.quantum_info import Operator, Statevector
 from scipy.linalg import block_diag
 
 from muxlab.circuits.circuit import Circuit
-from muxlab.compiler.diagonals import compile_diagonal
-from muxlab.compiler.unitaries import MAX_QUBITS, compile_unitary
 from muxlab.linalg.arrays import Array
 from muxlab.linalg.rotations import dagger
-from muxlab.multiplexors.approximation import approximate
-from muxlab.multiplexors.budget import Budget
-from muxlab.multiplexors.multiplexor import Multiplexor
-from muxlab.multiplexors.u2 import U2Multiplexor
+from muxlab.synthesis.budget import Budget
+from muxlab.synthesis.diagonals.compilation import compile_diagonal
+from muxlab.synthesis.multiplexors.approximation import approximate
+from muxlab.synthesis.multiplexors.multiplexor import Multiplexor
+from muxlab.synthesis.multiplexors.u2 import U2Multiplexor
+from muxlab.synthesis.unitaries.compilation import MAX_QUBITS, compile_unitary
 from muxlab.transpiler.modifiers import MAX_ADDED_CONTROLS, Modified, unwrapped
 
 #: Qiskit compiles smaller unitaries in the fewest CNOTs, and makes them by the hundred when it merges gates.

@@ -10,8 +10,8 @@ import traceback
 from multiprocessing.connection import Connection
 from typing import Any
 
-from muxlab.errors import collect_notices
-from muxlab.progress import Watch
+from muxlab.base.errors import collect_notices
+from muxlab.base.progress import Monitor
 
 #: In place of a request, this asks the running call for its best result so far.
 STOP = b""
@@ -23,7 +23,7 @@ _SECONDS_BETWEEN_REPORTS = 0.15
 _NICENESS = 5
 
 
-class _StreamingWatch(Watch):
+class _StreamingMonitor(Monitor):
     """Sends progress and previews to the parent."""
 
     def __init__(self, parent: Connection, stop: threading.Event) -> None:
@@ -53,7 +53,7 @@ def serve(parent: Connection) -> None:
     threading.Thread(target=_listen, args=(parent, requests, stop), daemon=True).start()
     parent.send(("started", None))
     while True:
-        parent.send_bytes(_answer(requests.get(), _StreamingWatch(parent, stop)))
+        parent.send_bytes(_answer(requests.get(), _StreamingMonitor(parent, stop)))
 
 
 def _listen(parent: Connection, requests: queue.Queue[bytes], stop: threading.Event) -> None:
@@ -69,11 +69,11 @@ def _listen(parent: Connection, requests: queue.Queue[bytes], stop: threading.Ev
         os._exit(0)
 
 
-def _answer(request: bytes, watch: Watch) -> bytes:
+def _answer(request: bytes, monitor: Monitor) -> bytes:
     try:
-        function, arguments, keywords, takes_watch = pickle.loads(request)
+        function, arguments, keywords, takes_monitor = pickle.loads(request)
         with collect_notices() as notices:
-            value = function(*arguments, *([watch] if takes_watch else []), **keywords)
+            value = function(*arguments, *([monitor] if takes_monitor else []), **keywords)
         return pickle.dumps(("done", (value, notices)))
     except Exception as error:
         # A traceback cannot be pickled, but its text can.

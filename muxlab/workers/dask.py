@@ -7,8 +7,8 @@ from concurrent.futures import CancelledError, Executor, Future
 from contextlib import contextmanager
 from typing import Any
 
-from muxlab.errors import InputError, WorkerError, quote
-from muxlab.extras import require
+from muxlab.base.errors import InputError, WorkerError, quote
+from muxlab.base.extras import require
 
 #: How long a cluster may have no worker. One that is starting, or replacing a dead worker, needs a few seconds.
 WORKER_WAIT_SECONDS = 15.0

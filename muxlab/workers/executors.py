@@ -12,8 +12,8 @@ from concurrent.futures import (
 )
 from typing import Any
 
-from muxlab.errors import InputError, WorkerError, quote
-from muxlab.progress import Watch
+from muxlab.base.errors import InputError, WorkerError, quote
+from muxlab.base.progress import Monitor
 from muxlab.workers.dask import DaskExecutor, client_behind
 from muxlab.workers.pool import Call, WorkerLost, can_start_workers, usable_cores
 
@@ -76,10 +76,10 @@ class PoolExecutor(Executor):
 class Tasks:
     """Numbered calls that are under way. Leaving the `with` block abandons those that have not finished."""
 
-    def __init__(self, executor: Any, most: int, watch: Watch) -> None:
+    def __init__(self, executor: Any, most: int, monitor: Monitor) -> None:
         self._owned = PoolExecutor(min(most, usable_cores())) if executor is None else None
         self._executor: Executor | None = None if executor == SERIAL else self._owned or executor
-        self._watch = watch
+        self._monitor = monitor
         self._queued: list[tuple[int, Callable[..., Any], tuple[Any, ...]]] = []
         self._running: dict[Future[Any], int] = {}
 
@@ -93,20 +93,20 @@ class Tasks:
             self._owned.shutdown(cancel_futures=True)
 
     def add(self, number: int, function: Callable[..., Any], *arguments: Any) -> None:
-        """In the calling thread, the function is also given a `watch` that tells it when to stop."""
+        """In the calling thread, the function is also given a `monitor` that tells it when to stop."""
         if self._executor is None:
             self._queued.append((number, function, arguments))
         else:
             self._running[self._executor.submit(function, *arguments)] = number
 
     def finished(self) -> Iterator[tuple[int, Any]]:
-        """Each call's number and value, as it ends, until the watch stops. A call that was cut short gives none."""
-        while self._queued and not self._watch.stopped:
+        """Each call's number and value, as it ends, until the monitor stops. A call that was cut short gives none."""
+        while self._queued and not self._monitor.stopped:
             number, function, arguments = self._queued.pop(0)
-            value = function(*arguments, watch=Watch(cancel=self._watch.stop_flag))
-            if not self._watch.stopped:
+            value = function(*arguments, monitor=Monitor(cancel=self._monitor.stop_flag))
+            if not self._monitor.stopped:
                 yield number, value
-        while self._running and not self._watch.stopped:
+        while self._running and not self._monitor.stopped:
             if isinstance(self._executor, DaskExecutor):
                 self._executor.check_cluster()
             for future in wait(self._running, timeout=_POLL_SECONDS, return_when=FIRST_COMPLETED).done:

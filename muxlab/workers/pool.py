@@ -17,7 +17,7 @@ from contextlib import suppress
 from multiprocessing import Pipe, current_process
 from typing import Any
 
-from muxlab.errors import WorkerError
+from muxlab.base.errors import WorkerError
 from muxlab.workers import child
 
 _ONE_THREAD = dict.fromkeys(("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS", "RAYON_NUM_THREADS"), "1")
@@ -94,10 +94,10 @@ class Call:
         arguments: tuple[Any, ...],
         keywords: dict[str, Any] | None = None,
         *,
-        takes_watch: bool = False,
+        takes_monitor: bool = False,
     ) -> None:
-        """With `takes_watch`, the function gets a last argument through which it reports and hears of a stop."""
-        self._request = (function, arguments, keywords or {}, takes_watch)
+        """With `takes_monitor`, the function gets a last argument through which it reports and hears of a stop."""
+        self._request = (function, arguments, keywords or {}, takes_monitor)
         self._lock = threading.Lock()
         self._worker: _Worker | None = None
         self._is_sent = False

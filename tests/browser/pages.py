@@ -1,6 +1,6 @@
 """Finding things on a lab's page."""
 
-from muxlab.models.snapshots import to_link
+from muxlab.labs.shell.snapshots import to_link
 
 
 def expect(locator):

@@ -8,7 +8,8 @@ import pytest
 from scipy.linalg import expm
 
 from muxlab import InputError
-from muxlab.models.pulses import PulsesModel
+from muxlab.labs.pulses.bounds import bounds_html
+from muxlab.labs.pulses.model import PulsesModel
 from muxlab.pulses import assemble
 from muxlab.pulses.block_times import BlockTimes
 from muxlab.pulses.bounds import lower_bound
@@ -19,7 +20,6 @@ from muxlab.pulses.monte_carlo import error_propagation, faulty_gate, random_ham
 from muxlab.pulses.multi_controlled import Layout
 from muxlab.pulses.quality import break_even_fidelity, quality
 from muxlab.pulses.scaling import measures, scaling_curve
-from muxlab.views.pulses_bounds import bounds_html
 
 
 def test_table_1():

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from muxlab import InputError
-from muxlab.commands import pulse as command
+from muxlab.cli import pulse as command
 from muxlab.pulses import Pulse, coupled_qubits
 from muxlab.pulses.library import LIBRARY_FILE
 from muxlab.pulses.targets import named_target

@@ -11,7 +11,7 @@ from scipy.linalg import block_diag
 from scipy.stats import unitary_group
 
 from muxlab import InputError, InputWarning
-from muxlab.models.pulses import GATES, PulsesModel
+from muxlab.labs.pulses.model import GATES, PulsesModel
 from muxlab.pulses import assemble
 
 PAULIS = {"I": np.eye(2), "X": np.eye(2)[::-1], "Y": np.array([[0, -1j], [1j, 0]]), "Z": np.diag([1, -1])}

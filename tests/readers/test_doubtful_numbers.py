@@ -13,9 +13,9 @@ import scipy.io
 
 import muxlab
 from muxlab import InputError, InputWarning
+from muxlab.base.errors import collect_notices
 from muxlab.cli import main
-from muxlab.errors import collect_notices
-from muxlab.models.multiplexor import MultiplexorModel
+from muxlab.labs.multiplexor.model import MultiplexorModel
 from muxlab.readers.numbers import angles_in, state_in
 from muxlab.readers.options import ReadOptions
 from muxlab.readers.sources import Source

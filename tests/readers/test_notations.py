@@ -5,7 +5,7 @@ import pytest
 from scipy.stats import unitary_group
 
 from muxlab import InputError
-from muxlab.errors import collect_notices
+from muxlab.base.errors import collect_notices
 from muxlab.readers.numbers import angles_in, matrix_in_source, state_in
 from muxlab.readers.options import ReadOptions
 from muxlab.readers.sources import Source

@@ -8,7 +8,7 @@ from scipy.linalg import block_diag, expm, sqrtm
 
 from benchmarks.openqasm import EXPORTERS, errors_of
 from muxlab import InputError, InputWarning
-from muxlab.errors import collect_notices
+from muxlab.base.errors import collect_notices
 from muxlab.readers.circuits import circuit_in
 from muxlab.readers.sources import Source
 

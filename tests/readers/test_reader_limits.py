@@ -11,7 +11,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from muxlab import InputError
-from muxlab.errors import collect_notices
+from muxlab.base.errors import collect_notices
 from muxlab.readers import binary, limits, sources
 from muxlab.readers.circuits import circuit_in
 from muxlab.readers.numbers import angles_in, branches_in, formula_values, matrix_in_source, state_in

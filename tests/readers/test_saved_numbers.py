@@ -14,7 +14,7 @@ import scipy.sparse
 from scipy.stats import unitary_group
 
 import muxlab
-from muxlab.errors import collect_notices
+from muxlab.base.errors import collect_notices
 
 RNG = np.random.default_rng(3)
 ANGLES = {size: RNG.uniform(-3, 3, size) for size in (2, 4, 16, 32)} | {"tiny": np.array([0, 1e-9, 2.5, -1.0])}

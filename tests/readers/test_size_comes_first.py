@@ -5,10 +5,10 @@ import pytest
 
 import muxlab
 from muxlab.cli import main
-from muxlab.models.compiler import INPUT, CompilerModel
-from muxlab.models.gatesets import GateSetsModel
-from muxlab.models.multiplexor import MultiplexorModel
-from muxlab.models.pulses import PulsesModel
+from muxlab.labs.compiler.model import INPUT, CompilerModel
+from muxlab.labs.gatesets.model import GateSetsModel
+from muxlab.labs.multiplexor.model import MultiplexorModel
+from muxlab.labs.pulses.model import PulsesModel
 from muxlab.readers.numbers import matrix_in_source
 from muxlab.readers.options import ReadOptions
 from muxlab.readers.sources import Source, load

@@ -12,8 +12,8 @@ from packaging.requirements import Requirement
 from packaging.utils import canonicalize_name
 
 import muxlab
-from muxlab.extras import MissingExtra, require
-from muxlab.gatesets.rounding import MIN_QISKIT
+from muxlab.base.extras import MissingExtra, require
+from muxlab.synthesis.clifford_t.rounding import MIN_QISKIT
 
 PROJECT = tomllib.loads((Path(__file__).parents[2] / "pyproject.toml").read_text(encoding="utf-8"))["project"]
 EXTRAS = [

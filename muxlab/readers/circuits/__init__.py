@@ -2,8 +2,8 @@
 
 import re
 
+from muxlab.base.errors import check_integer
 from muxlab.circuits.circuit import Circuit
-from muxlab.errors import check_integer
 from muxlab.readers.circuits.openqasm.program import read_qasm
 from muxlab.readers.circuits.qubiter import read_qubiter
 from muxlab.readers.sources import PathLike, Source, load, text_of

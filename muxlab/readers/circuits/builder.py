@@ -5,12 +5,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from muxlab.base.errors import InputError
 from muxlab.circuits.circuit import Circuit
 from muxlab.circuits.gates import NO_CONTROL, Gates, Kind, target_matrices
-from muxlab.errors import InputError
-from muxlab.gatesets.controlled import controlled_gates
 from muxlab.linalg.arrays import MAX_ANGLE, Array
 from muxlab.readers.limits import MAX_CIRCUIT_QUBITS, MAX_GATES, check_limit
+from muxlab.synthesis.controlled.gates import controlled_gates
 
 #: (qubit, the value on which it fires)
 Controls = Sequence[tuple[int, int]]

@@ -6,18 +6,17 @@ from typing import NamedTuple
 
 import numpy as np
 
+from muxlab.base.errors import InputError, quote
 from muxlab.circuits.circuit import gates_of
 from muxlab.circuits.gates import Kind
-from muxlab.errors import InputError, quote
 from muxlab.linalg.arrays import MAX_ANGLE, Array
 from muxlab.linalg.rotations import PAULI
 from muxlab.linalg.unitaries import evolution
-from muxlab.multiplexors.budget import Budget
-from muxlab.multiplexors.multiplexor import Multiplexor
-from muxlab.multiplexors.sparse import exact_diagonal
-from muxlab.multiplexors.threshold import threshold_within
 from muxlab.readers.circuits.builder import EXPANSION_COST, Builder, Controls
 from muxlab.readers.limits import MAX_GATES, MAX_NESTING, check_limit
+from muxlab.synthesis.diagonals.methods import exact_diagonal
+from muxlab.synthesis.multiplexors.approximation import approximate
+from muxlab.synthesis.multiplexors.multiplexor import Multiplexor
 
 _ROTATIONS = {"ROTX": Kind.RX, "ROTY": Kind.RY, "ROTZ": Kind.RZ}
 _FIXED = {"SIGX": Kind.X, "SIGY": Kind.Y, "SIGZ": Kind.Z, "HAD2": Kind.H}
@@ -218,5 +217,5 @@ def _plexor(builder: Builder, targets: list[int], words: list[str], angles: Arra
     extended = np.zeros((1 << len(controls), len(angles)))
     extended[sum(value << bit for bit, (_, value) in enumerate(controls))] = angles
     flat = extended.reshape(-1)
-    circuit = threshold_within(Multiplexor(flat), Budget()).circuit if targets else exact_diagonal(flat)
+    circuit = approximate(Multiplexor(flat), method="threshold").circuit if targets else exact_diagonal(flat)
     builder.extend(gates_of(circuit).on(qubits), circuit.global_phase)

@@ -6,15 +6,15 @@ from collections.abc import Sequence
 import numpy as np
 from scipy.linalg import schur
 
+from muxlab.base.errors import InputError, quote
 from muxlab.circuits.circuit import Circuit, gates_of
 from muxlab.circuits.gates import GATES, KIND_BY_NAME, Kind
-from muxlab.compiler.unitaries import compile_unitary
-from muxlab.errors import InputError, quote
 from muxlab.linalg.arrays import MAX_ANGLE, Array
 from muxlab.readers.circuits.builder import EXPANSION_COST, Builder, Controls
 from muxlab.readers.circuits.openqasm.expressions import Scope
 from muxlab.readers.circuits.openqasm.gates import Call, Gate, exponent
 from muxlab.readers.limits import check_limit
+from muxlab.synthesis.unitaries.compilation import compile_unitary
 
 #: A call inside a definition or a loop costs a short file as much time as a line costs a long one.
 MAX_CALLS = 2_000_000

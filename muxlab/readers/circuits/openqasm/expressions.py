@@ -9,7 +9,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field
 from functools import lru_cache
 
-from muxlab.errors import InputError, quote
+from muxlab.base.errors import InputError, quote
 from muxlab.readers.circuits.openqasm.values import CONSTANTS, FUNCTIONS, TYPES, Value, binary, cast, number_of, unary
 from muxlab.readers.limits import MAX_EXPRESSION, MAX_NESTING, check_limit
 

@@ -5,7 +5,7 @@ import re
 from collections.abc import Callable, Iterable, Mapping
 from typing import NamedTuple
 
-from muxlab.errors import InputError, quote
+from muxlab.base.errors import InputError, quote
 from muxlab.readers.circuits.openqasm.expressions import Scope
 from muxlab.readers.circuits.openqasm.statements import Statement, split_bracket, split_list
 from muxlab.readers.circuits.openqasm.values import Value

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
 
-from muxlab.errors import InputError
+from muxlab.base.errors import InputError
 from muxlab.readers.circuits.openqasm.expansion import MAX_CALLS
 from muxlab.readers.circuits.openqasm.expressions import Scope
 from muxlab.readers.circuits.openqasm.registers import through

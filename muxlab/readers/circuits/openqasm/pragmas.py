@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from muxlab.errors import InputError
+from muxlab.base.errors import InputError
 from muxlab.linalg.arrays import Array
 from muxlab.linalg.unitaries import nearest_unitary
 from muxlab.readers.circuits.openqasm.expansion import MAX_MATRIX_QUBITS

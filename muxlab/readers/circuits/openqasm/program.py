@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable, Iterable
 
-from muxlab.errors import InputError, notify, quote
+from muxlab.base.errors import InputError, notify, quote
 from muxlab.readers.circuits.builder import Builder
 from muxlab.readers.circuits.openqasm.expansion import Expander
 from muxlab.readers.circuits.openqasm.expressions import Scope

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Sequence
 
-from muxlab.errors import InputError, quote
+from muxlab.base.errors import InputError, quote
 from muxlab.readers.circuits.openqasm.expressions import Scope
 from muxlab.readers.circuits.openqasm.statements import split_list
 from muxlab.readers.limits import MAX_CIRCUIT_QUBITS, check_limit

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from muxlab.errors import InputError, quote
+from muxlab.base.errors import InputError, quote
 from muxlab.readers.limits import MAX_NESTING, check_limit
 
 _COMMENT = re.compile(r"//[^\n]*|/\*.*?(?:\*/|\Z)", re.DOTALL)

@@ -7,7 +7,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
-from muxlab.errors import InputError
+from muxlab.base.errors import InputError
 
 #: The width of a type that states none, which the specification leaves to the machine, and the most that is read.
 MAX_BITS = 64

@@ -1,0 +1,1 @@
+"""What every other part builds on: errors, argument checks, tolerances, progress and files."""

@@ -1,0 +1,92 @@
+"""muxlab's errors, and the notices that it gives about input."""
+
+import inspect
+import math
+import os
+import warnings
+from collections.abc import Collection, Iterator
+from concurrent.futures import BrokenExecutor
+from contextlib import contextmanager
+from contextvars import ContextVar
+from numbers import Integral, Real
+
+_collected: ContextVar[list[str] | None] = ContextVar("collected_notices", default=None)
+
+
+class InputError(ValueError):
+    """Input that muxlab cannot use. The message names the cause and the cure."""
+
+    __module__ = "muxlab"
+
+
+class InputWarning(UserWarning):
+    """Input that muxlab repaired before using it."""
+
+    __module__ = "muxlab"
+
+
+class WorkerError(BrokenExecutor):
+    """The processes or the cluster that were to do the work cannot. The message names the cause."""
+
+
+def notify(message: str) -> None:
+    """Report a repair: to the innermost `collect_notices`, or else as an `InputWarning` at the caller's line."""
+    notices = _collected.get()
+    if notices is not None:
+        notices.append(message)
+        return
+    warnings.warn(message, InputWarning, stacklevel=_frames_inside_package())
+
+
+def _frames_inside_package() -> int:
+    package = os.path.dirname(os.path.dirname(__file__))
+    frame, depth = inspect.currentframe(), 0
+    while frame is not None and frame.f_code.co_filename.startswith(package):
+        frame, depth = frame.f_back, depth + 1
+    return depth
+
+
+@contextmanager
+def collect_notices() -> Iterator[list[str]]:
+    """Gather repairs in a list. Unlike `warnings.catch_warnings`, this keeps threads and visitors apart."""
+    notices: list[str] = []
+    token = _collected.set(notices)
+    try:
+        yield notices
+    finally:
+        _collected.reset(token)
+
+
+def quote(value: object, limit: int = 40) -> str:
+    """A user's value as it appears in a message, cut to a readable length."""
+    text = value if isinstance(value, str) else repr(value)
+    text = text if len(text) <= limit else text[: limit - 1] + "…"
+    return repr(text) if isinstance(value, str) else text
+
+
+def check_choice(name: str, value: object, choices: Collection[str]) -> str:
+    if not isinstance(value, str) or value not in choices:
+        raise InputError(f"{name} must be one of {', '.join(map(repr, choices))}, not {quote(value)}.")
+    return value
+
+
+def check_integer(name: str, value: object, low: int, high: int | None = None) -> int:
+    whole = isinstance(value, Integral) or (isinstance(value, float) and value.is_integer())
+    if whole and not isinstance(value, bool):
+        number = int(value)  # type: ignore[call-overload]
+        if number >= low and (high is None or number <= high):
+            return number
+    allowed = f"of at least {low}" if high is None else f"from {low} to {high}"
+    raise InputError(f"{name} must be a whole number {allowed}, not {quote(value)}.")
+
+
+def check_amount(name: str, value: object) -> float:
+    if isinstance(value, bool) or not isinstance(value, Real) or math.isnan(value) or value < 0:
+        raise InputError(f"{name} must be a number of at least 0, not {quote(value)}.")
+    return float(value)
+
+
+def check_positive(name: str, value: object) -> float:
+    if isinstance(value, bool) or not isinstance(value, Real) or not 0 < float(value) < math.inf:
+        raise InputError(f"{name} must be a finite number above 0, not {quote(value)}.")
+    return float(value)

@@ -1,0 +1,100 @@
+"""Progress, time limits and cancelling, for every long call."""
+
+import time
+from collections.abc import Callable
+from typing import Any, Protocol
+
+from muxlab.base.errors import InputError, check_amount, quote
+
+#: True for a bar in the terminal, or a function of the fraction done.
+Progress = bool | Callable[[float], object] | None
+
+
+class Flag(Protocol):
+    """What `threading.Event` offers."""
+
+    def is_set(self) -> bool: ...
+
+
+class Cancelled(Exception):
+    """A call was cancelled before it had any result to return."""
+
+    __module__ = "muxlab"
+
+
+class Monitor:
+    """Tells a caller how far the work is, and tells the work when to stop."""
+
+    def __init__(self, progress: Progress = None, time_limit: float | None = None, cancel: Flag | None = None) -> None:
+        if not (progress is None or isinstance(progress, bool) or callable(progress)):
+            raise InputError(f"progress must be True or a function of the fraction done, not {quote(progress)}.")
+        if cancel is not None and not hasattr(cancel, "is_set"):
+            raise InputError(f"cancel must be a threading.Event, not {quote(cancel)}.")
+        self._report = _terminal_bar() if progress is True else progress or None
+        self._deadline = None if time_limit is None else time.monotonic() + check_amount("time_limit", time_limit)
+        self._cancel = cancel
+        self._done = 0.0
+
+    @property
+    def stopped(self) -> bool:
+        """Whether to return the best result so far."""
+        late = self._deadline is not None and time.monotonic() >= self._deadline
+        return late or (self._cancel is not None and self._cancel.is_set())
+
+    @property
+    def stop_flag(self) -> Flag:
+        """`stopped` in the form of an event, to give as `cancel`."""
+        return _StopFlag(self)
+
+    def as_options(self) -> dict[str, Any]:
+        """The `progress` and `cancel` that pass this monitor on to a public call."""
+        return {"progress": self.report, "cancel": self.stop_flag}
+
+    def preview(self, value: Any) -> None:
+        """Show what the work has so far. Only a lab's job has anyone to show it to."""
+
+    def check(self) -> None:
+        """For work that has no partial result: give up if cancelled. A time limit lets it finish."""
+        if self._cancel is not None and self._cancel.is_set():
+            raise Cancelled("The call was cancelled before it had a result.")
+
+    def report(self, fraction: float) -> None:
+        """Pass on the fraction done. It never falls, even when a step is tried again."""
+        if self._report is not None:
+            self._done = max(self._done, min(fraction, 1.0))
+            self._report(self._done)
+
+    def part(self, start: float, stop: float) -> "Monitor":
+        """The monitor for a step that takes the work from `start` to `stop`."""
+        step = Monitor(lambda fraction: self.report(start + fraction * (stop - start)), None, self._cancel)
+        step._deadline = self._deadline
+        return step
+
+    def silent(self) -> "Monitor":
+        """The monitor for a step that obeys the limits, but is too small a part of the work to move the bar."""
+        return self.part(0, 0)
+
+
+class _StopFlag:
+    def __init__(self, monitor: Monitor) -> None:
+        self._monitor = monitor
+
+    def is_set(self) -> bool:
+        return self._monitor.stopped
+
+
+def _terminal_bar() -> Callable[[float], None]:
+    from tqdm.auto import tqdm
+
+    bar = tqdm(total=100, bar_format="{l_bar}{bar}| {elapsed}", delay=0.5, leave=False)
+
+    def report(fraction: float) -> None:
+        bar.update(max(0, round(100 * fraction) - bar.n))
+        if fraction >= 1:
+            bar.close()
+
+    return report
+
+
+#: For callers that neither follow nor stop.
+UNMONITORED = Monitor()

@@ -1,0 +1,1 @@
+"""Writing circuits and matrices as text."""

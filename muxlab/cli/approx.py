@@ -1,0 +1,117 @@
+"""Approximate a multiplexor or a diagonal within a budget, or by dropping controls."""
+
+import argparse
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from muxlab.base.errors import InputError
+from muxlab.base.files import write_atomically
+from muxlab.circuits.formats.matrices import array_file
+from muxlab.cli.reading import add_read_options, read_multiplexor, read_options
+from muxlab.cli.synthesis import add_synthesis_options, budget_of, delivered, synthesised
+from muxlab.linalg.rotations import rotation
+from muxlab.linalg.subsets import FITS
+from muxlab.readers.numbers import branches_in
+from muxlab.readers.sources import load
+from muxlab.synthesis.clifford_t.conversion import to_clifford_t
+from muxlab.synthesis.diagonals.compilation import compile_diagonal
+from muxlab.synthesis.multiplexors.approximation import U2_METHODS, approximate, truncate
+from muxlab.synthesis.multiplexors.multiplexor import AXES, Multiplexor
+from muxlab.synthesis.multiplexors.u2 import U2Multiplexor, branches_of
+from muxlab.synthesis.multiplexors.u2_bit_deficit import DEFAULT_ROUTE
+from muxlab.synthesis.result import Result
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("file", metavar="FILE", help="the angle φ of each branch, which applies exp(iφσ)")
+    parser.add_argument(
+        "--kind",
+        choices=("rotation", "u2", "diagonal"),
+        default="rotation",
+        help="u2: FILE holds a 2×2 matrix for each branch; diagonal: it holds phases",
+    )
+    parser.add_argument("--axis", choices=AXES, default="y")
+    parser.add_argument("--method", choices=U2_METHODS, default="auto")
+    parser.add_argument("--fit", choices=FITS, default="mean", help="for --method deficit")
+    add_synthesis_options(parser, "max_error", "max_cnots")
+    group = parser.add_argument_group("dropping controls, in place of a budget")
+    group.add_argument("--deficit", type=int, metavar="D", help="drop the D controls that matter least")
+    group.add_argument(
+        "--up-to-diagonal",
+        action="store_true",
+        help="for --kind u2: leave out the last diagonal, and report its phases; by default --method alpha-beta",
+    )
+    group.add_argument("--phases-output", type=Path, metavar="OUT", help="write those phases to a file instead")
+    add_read_options(parser, "angles")
+
+
+def run(arguments: argparse.Namespace) -> dict[str, Any]:
+    budget_of(arguments)
+    if arguments.gate_angles and arguments.kind != "rotation":
+        raise InputError("--gate-angles belongs to --kind rotation.")
+    _check_truncation(arguments)
+    if arguments.deficit is not None:
+        return _truncation(arguments)
+    return delivered(_diagonal(arguments) if arguments.kind == "diagonal" else _multiplexor(arguments), arguments)
+
+
+def _check_truncation(arguments: argparse.Namespace) -> None:
+    if arguments.phases_output is not None:
+        if not arguments.up_to_diagonal:
+            raise InputError("--phases-output belongs to --up-to-diagonal.")
+        if arguments.phases_output == arguments.output:
+            raise InputError("-o and --phases-output name the same file. Give each its own.")
+    if arguments.deficit is None:
+        if arguments.up_to_diagonal:
+            raise InputError("--up-to-diagonal belongs to --deficit. For the exact circuit, give --deficit 0.")
+    elif arguments.max_error is not None or arguments.max_cnots is not None:
+        raise InputError("--deficit fixes both the error and the CNOTs. Give it or a budget, not both.")
+    elif arguments.kind == "diagonal" or arguments.method == "threshold":
+        raise InputError("--deficit drops a multiplexor's controls, by --method deficit or alpha-beta.")
+    elif arguments.method == "alpha-beta" and arguments.kind != "u2":
+        raise InputError("--method alpha-beta belongs to --kind u2.")
+
+
+def _truncation(arguments: argparse.Namespace) -> dict[str, Any]:
+    mux = _read_u2(arguments) if arguments.kind == "u2" else read_multiplexor(arguments, arguments.axis)
+    route = {"auto": DEFAULT_ROUTE, "deficit": "middle", "alpha-beta": "alpha-beta"}[arguments.method]
+    result = truncate(mux, arguments.deficit, fit=arguments.fit, route=route, up_to_diagonal=arguments.up_to_diagonal)
+    target = rotation(mux.axis, mux.gate_angles) if isinstance(mux, Multiplexor) else mux.matrices
+    phases = result.diagonal_phases
+    if phases is None:
+        return delivered(synthesised(arguments, lambda **_: result, target, branches_of), arguments)
+    # Rounding to Clifford+T is measured against what the circuit alone should do.
+    target = np.exp(-1j * phases).reshape(-1, 2, 1) * target
+    final = synthesised(arguments, lambda **_: result, target, branches_of)
+    if (path := arguments.phases_output) is None:
+        return {**delivered(final, arguments), "diagonal_phases": phases.tolist()}
+    write_atomically({path: array_file(phases, path.name)})
+    return {**delivered(final, arguments), "phases_output": str(path)}
+
+
+def _read_u2(arguments: argparse.Namespace) -> U2Multiplexor:
+    return U2Multiplexor(branches_in(load(arguments.file), read_options(arguments)).values)
+
+
+def _multiplexor(arguments: argparse.Namespace) -> Result:
+    search = partial(approximate, method=arguments.method, fit=arguments.fit)
+    if arguments.kind == "u2":
+        general = _read_u2(arguments)
+        return synthesised(arguments, partial(search, general), general.matrices, branches_of)
+    mux = read_multiplexor(arguments, arguments.axis)
+    if arguments.gate_set == "clifford+t" and arguments.method == "auto" and arguments.max_error is not None:
+        return to_clifford_t(mux, max_error=arguments.max_error)
+    return synthesised(arguments, partial(search, mux), rotation(mux.axis, mux.gate_angles), branches_of)
+
+
+def _diagonal(arguments: argparse.Namespace) -> Result:
+    if arguments.method != "auto":
+        raise InputError("A diagonal has only the method auto.")
+    phases = read_multiplexor(arguments).phi
+    # As a stack of 1×1 blocks, a diagonal has its operator norm measured.
+    target = np.exp(1j * phases)[:, None, None]
+    make = partial(compile_diagonal, phases)
+    return synthesised(arguments, make, target, lambda circuit: circuit.apply(np.ones(len(phases)))[:, None, None])

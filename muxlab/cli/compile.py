@@ -1,0 +1,28 @@
+"""Compile a unitary matrix."""
+
+import argparse
+from functools import partial
+from typing import Any
+
+from muxlab.circuits.circuit import Circuit
+from muxlab.cli.reading import add_read_options, read_unitary
+from muxlab.cli.synthesis import add_synthesis_options, delivered, synthesised
+from muxlab.synthesis.unitaries.compilation import EFFORTS, MAX_QUBITS, METHODS, compile_unitary
+from muxlab.synthesis.unitaries.pricing import MAX_HIGH_EFFORT_QUBITS
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("file", metavar="FILE", help="the matrix")
+    parser.add_argument("--method", choices=METHODS, default="auto")
+    parser.add_argument("--effort", choices=EFFORTS, default="fast")
+    parser.add_argument("--deficit", type=int, metavar="D", help="for qubiter: the bit deficit of every multiplexor")
+    parser.add_argument("--keep-zero-angles", action="store_true", help="for qubiter: turn its optimisation off")
+    add_synthesis_options(parser, "max_error", "max_infidelity", "max_cnots")
+    add_read_options(parser, "matrix")
+
+
+def run(arguments: argparse.Namespace) -> dict[str, Any]:
+    matrix = read_unitary(arguments, MAX_HIGH_EFFORT_QUBITS if arguments.effort == "high" else MAX_QUBITS)
+    options = {name: getattr(arguments, name) for name in ("method", "effort", "deficit")}
+    make = partial(compile_unitary, matrix, drop_zero_angles=not arguments.keep_zero_angles, **options)
+    return delivered(synthesised(arguments, make, matrix, Circuit.unitary), arguments)

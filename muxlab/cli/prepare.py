@@ -1,0 +1,22 @@
+"""Prepare a state from |0…0⟩."""
+
+import argparse
+from functools import partial
+from typing import Any
+
+from muxlab.cli.reading import add_read_options, read_options
+from muxlab.cli.synthesis import add_synthesis_options, delivered, synthesised
+from muxlab.readers.numbers import state_in
+from muxlab.readers.sources import load
+from muxlab.synthesis.states.preparation import prepare_state, prepared_by
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("file", metavar="FILE", help="the amplitudes")
+    add_synthesis_options(parser, "max_infidelity", "max_cnots")
+    add_read_options(parser, "state")
+
+
+def run(arguments: argparse.Namespace) -> dict[str, Any]:
+    state = state_in(load(arguments.file), read_options(arguments)).values
+    return delivered(synthesised(arguments, partial(prepare_state, state), state, prepared_by), arguments)

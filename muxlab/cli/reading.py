@@ -1,0 +1,46 @@
+"""The flags that settle an ambiguous file."""
+
+import argparse
+from dataclasses import fields
+
+from muxlab.linalg.arrays import Array
+from muxlab.linalg.precision import is_single, marked
+from muxlab.linalg.unitaries import unitary_matrix
+from muxlab.readers.numbers import angles_in, matrix_in_source
+from muxlab.readers.options import DECIMALS, INDICES, UNITS, ReadOptions
+from muxlab.readers.sources import load
+from muxlab.synthesis.multiplexors.multiplexor import Multiplexor
+
+
+def add_read_options(parser: argparse.ArgumentParser, kind: str) -> None:
+    """`kind` is "angles", "state" or "matrix"."""
+    group = parser.add_argument_group("reading FILE, where it is ambiguous")
+    if kind != "matrix":
+        group.add_argument("--column", help="a header's name, a number counted from 1, or all")
+        group.add_argument("--index", choices=INDICES, help="what the keys or the index column are")
+    if kind == "state":
+        group.add_argument("--probabilities", action="store_true", help="of probabilities or counts, take square roots")
+    if kind == "angles":
+        group.add_argument("--unit", choices=UNITS, help="of angles that the file does not mark")
+        group.add_argument("--gate-angles", action="store_true", help="the file holds θ of RY(θ), not φ of exp(iφσ)")
+    else:
+        group.add_argument("--pairs", action="store_true", help="real and imaginary parts stand side by side")
+    group.add_argument("--name", help="the array, variable, sheet or JSON key")
+    group.add_argument("--decimal", choices=DECIMALS, metavar="MARK", help="the decimal mark: . or ,")
+    group.add_argument("--skip-rows", type=int, default=0, metavar="N")
+    group.add_argument("--encoding", help="such as cp1252")
+
+
+def read_options(arguments: argparse.Namespace) -> ReadOptions:
+    given = vars(arguments)
+    return ReadOptions(**{field.name: given[field.name] for field in fields(ReadOptions) if field.name in given})
+
+
+def read_unitary(arguments: argparse.Namespace, max_qubits: int) -> Array:
+    matrix = matrix_in_source(load(arguments.file), read_options(arguments), max_qubits).values
+    return marked(unitary_matrix(matrix, max_qubits), is_single(matrix))
+
+
+def read_multiplexor(arguments: argparse.Namespace, axis: str = "y") -> Multiplexor:
+    angles = angles_in(load(arguments.file), read_options(arguments)).values
+    return Multiplexor.from_gate_angles(angles, axis) if arguments.gate_angles else Multiplexor(angles, axis)

@@ -1,1 +1,0 @@
-"""Compiling unitaries, diagonals and states."""

@@ -1,0 +1,11 @@
+"""One-qubit gates, controlled gates, two-level matrices, and the Clifford+T gate set."""
+
+from muxlab.synthesis.controlled.one_qubit import (
+    abc_factors,
+    axis_angle,
+    controlled,
+    euler_angles,
+    solovay_kitaev_levels,
+)
+
+__all__ = ["abc_factors", "axis_angle", "controlled", "euler_angles", "solovay_kitaev_levels"]

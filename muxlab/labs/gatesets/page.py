@@ -1,0 +1,108 @@
+"""The page of the Gate sets lab."""
+
+from typing import Any
+
+import numpy as np
+import panel as pn
+
+from muxlab.labs.compiler.page import MATRIX_SAMPLE
+from muxlab.labs.gatesets.model import EULER, INPUT, MAX_LENGTH, NAMED_GATES, angles_of, gate_in
+from muxlab.labs.gatesets.topics import Elimination, Rounding, Words, controlled_topic, points_within
+from muxlab.labs.shell import markup
+from muxlab.labs.shell.budget_control import budget_control
+from muxlab.labs.shell.cards import error_card
+from muxlab.labs.shell.input_panel import InputControl
+from muxlab.labs.shell.layout import column, section
+from muxlab.labs.shell.model import Outcome, State
+from muxlab.labs.shell.page import Page, Tabs, View
+
+_EULER_LABELS = {"phase": "Phase", "first": "First, about z", "middle": "Then about y", "last": "Last, about z"}
+_T_HELP = "On an error-corrected machine, T is by far the dearest gate."
+
+
+class GateSetsPage(Page):
+    PURPOSE = "Three gates are enough for any computation: H, T and CNOT. These four steps show how, and at what price."
+    BUSY = "Working…"
+
+    def build(self) -> tuple[list[Any], View]:
+        views = {
+            "words": ("1. Words in H and T", lambda: Words(self)),
+            "rounding": ("2. Rounding a rotation", lambda: Rounding(self)),
+            "controlled": ("3. Controlled-U", controlled_topic),
+            "two-level": ("4. Any unitary", lambda: Elimination(self)),
+        }
+        groups = (self._word_controls(), self._rounding_controls(), self._gate_controls(), self._matrix_controls())
+        sidebar = [
+            self.controls.follow(column(*parts), visible=lambda state, tab=tab: state.tab == tab)
+            for tab, parts in zip(views, groups, strict=True)
+        ]
+        return sidebar, Tabs(self, views)
+
+    def _word_controls(self) -> list[Any]:
+        controls = self.controls
+        return [
+            section("All words"),
+            controls.slider("Gates, at most", "Each dot is a state that such a word makes.", "length", MAX_LENGTH),
+            section("One word"),
+            controls.text("Word", "Gates H, S, T, X, Y and Z. The first acts first.", "word"),
+            controls.slider("Gates applied", "", "word_step", lambda state: len(state.word)),
+        ]
+
+    def _rounding_controls(self) -> list[Any]:
+        controls = self.controls
+        methods = {"The best at hand": "auto", "Ross–Selinger": "ross-selinger", "Solovay–Kitaev": "solovay-kitaev"}
+        return [
+            section("Input"),
+            controls.number("Angle θ of Rz(θ)", "Rz(θ) = exp(−iθZ/2), as in Qiskit. You can type pi/128.", "angle"),
+            section("Approximation"),
+            controls.select(
+                "Method", "Ross–Selinger is nearly optimal, and needs the qiskit extra.", "method", methods
+            ),
+            budget_control(controls, lambda state: {"max_error": ""}, lambda state: 0, 1e-12),
+        ]
+
+    def _gate_controls(self) -> list[Any]:
+        controls = self.controls
+
+        def name_of(state: State) -> str:
+            return next((name for name, gate in NAMED_GATES.items() if np.allclose(gate, gate_in(state))), "Your own")
+
+        def choose(name: str) -> None:
+            self.model.update(**(angles_of(NAMED_GATES[name]) if name in NAMED_GATES else {}))
+
+        def degrees(name: str) -> Any:
+            return controls.slider(
+                f"{_EULER_LABELS[name]} (°)",
+                "",
+                lambda value: self.model.update(**{name: np.radians(value)}),
+                360,
+                -360,
+                value=lambda state: round(np.degrees(getattr(state, name))),
+            )
+
+        named = controls.select(
+            "Gate U", "R(π) is H without its phase.", choose, [*NAMED_GATES, "Your own"], value=name_of
+        )
+        correct = controls.bound(pn.widgets.Checkbox, "Apply the phase gate P(α)", "", "correct_phase")
+        return [section("Input"), named, *map(degrees, EULER), section("Circuit"), correct]
+
+    def _matrix_controls(self) -> list[Any]:
+        return [section("Input"), InputControl(self.controls, lambda state: INPUT, "Qubits", MATRIX_SAMPLE).layout]
+
+    def cards(self, state: State, outcome: Outcome) -> list[str]:
+        result = outcome.result
+        circuit = result.circuit
+        t_gates = markup.card(
+            "T gates", f"{circuit.t_count:,}", f"Of {markup.plural(len(circuit), 'gate')} in the word", _T_HELP
+        )
+        if state.tab == "words":
+            below = f"By words of up to {markup.plural(state.length, 'gate')}"
+            reached = markup.card(
+                "States reached", f"{len(points_within(state.length)):,}", below, "Distinct points, from |0⟩."
+            )
+            return [reached, t_gates]
+        if state.tab == "rounding":
+            return [t_gates, error_card(result, f"By {result.method.title().replace('-', '–')}")]
+        below = f"For {len(result.steps)} two-level matrices" if result.steps is not None else "By the general recipe"
+        cnots = markup.card("CNOTs", f"{circuit.cnot_count:,}", below, "Two-qubit gates.")
+        return [cnots, error_card(result, "The phase gate is missing"), self.t_card(result.circuit)]

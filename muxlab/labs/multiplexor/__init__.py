@@ -1,0 +1,1 @@
+"""The multiplexor lab, which also holds diagonals and states."""

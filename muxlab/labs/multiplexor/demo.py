@@ -1,0 +1,64 @@
+"""A multiplexor demo as one HTML file. Every choice of its two controls is computed ahead."""
+
+import json
+from html import escape
+from string import Template
+
+from muxlab.base.errors import InputError
+from muxlab.labs.multiplexor.circuit_view import walk_drawings
+from muxlab.labs.shell import markup, plots
+from muxlab.labs.shell.cards import cnot_card, error_card, linearized_card
+from muxlab.labs.shell.components import static
+from muxlab.synthesis.multiplexors.approximation import truncate
+from muxlab.synthesis.multiplexors.bit_deficit import cnots_at_deficit
+from muxlab.synthesis.multiplexors.multiplexor import Multiplexor
+from muxlab.synthesis.multiplexors.permutations import all_permutations, covering_permutations, format_permutation
+
+MAX_CONTROLS = 10
+_ALL_PERMUTATIONS = 4
+_ALL_CLASSES = 6
+_ROTATIONS_SHOWN = 16
+
+
+def demo_page(mux: Multiplexor, fit: str, title: str) -> str:
+    controls = mux.num_controls
+    if controls > MAX_CONTROLS:
+        raise InputError(f"A demo takes at most {MAX_CONTROLS} controls, not {controls}. Use muxlab serve for more.")
+    choices: dict[str, object] = {"Best": "dominant", "High constancy": "high", "Low constancy": "low"}
+    if controls <= _ALL_CLASSES:
+        listed = all_permutations(controls) if controls <= _ALL_PERMUTATIONS else covering_permutations(controls)
+        choices.update({format_permutation(permutation): permutation for permutation in listed})
+    # Many choices share their angles or their figures, so each distinct piece is stored once.
+    pieces: dict[str, int] = {}
+    cells = [
+        [
+            [pieces.setdefault(piece, len(pieces)) for piece in _cell(mux, deficit, choice, fit)]
+            for deficit in range(controls + 1)
+        ]
+        for choice in choices.values()
+    ]
+    data = {"phi": mux.phi.tolist(), "permutations": list(choices), "cells": cells, "pieces": list(pieces)}
+    keys = markup.key("●", plots.BLUE, "φ wanted"), markup.key("━", plots.ORANGE, "φ′ approximate")
+    return Template(static("demo.html")).substitute(
+        title=escape(title),
+        css=static("root.css").replace(":host", "html") + static("markup.css"),
+        controls=controls,
+        legend=markup.heading("Angles", *keys),
+        blue=plots.BLUE,
+        orange=plots.ORANGE,
+        data=json.dumps(data).replace("</", "<\\/"),
+    )
+
+
+def _cell(mux: Multiplexor, deficit: int, permutation: object, fit: str) -> tuple[str, str, str]:
+    result = truncate(mux, deficit, permutation, fit=fit)
+    exact = cnots_at_deficit(mux.num_controls, 0)
+    cards = cnot_card(exact, result, "the exact circuit") + error_card(result) + linearized_card(result, "φ", 1.0)
+    shown = f" The first {_ROTATIONS_SHOWN} rotations are shown." * (len(mux.phi) > _ROTATIONS_SHOWN)
+    titles = (
+        markup.heading("Exact circuit", markup.note(f"Faded gates vanish.{shown}")),
+        markup.heading("Approximate circuit"),
+    )
+    drawings = walk_drawings(mux, result, (0, 0), _ROTATIONS_SHOWN)
+    circuits = "".join(title + markup.scroll(drawing) for title, drawing in zip(titles, drawings, strict=True))
+    return json.dumps([float(f"{angle:.6g}") for angle in result.approximant.phi]), cards, circuits

@@ -1,0 +1,304 @@
+"""The page of the Pulses lab."""
+
+from typing import Any
+
+import numpy as np
+import panel as pn
+from bokeh.models import CustomJSTickFormatter
+
+from muxlab.base.errors import InputError
+from muxlab.labs.compiler.page import MATRIX_SAMPLE
+from muxlab.labs.multiplexor.model import multiplexor_in
+from muxlab.labs.pulses.bounds import bound_cards, bounds_view
+from muxlab.labs.pulses.model import GATES, INPUT
+from muxlab.labs.pulses.topics import (
+    RELAXATION_TIMES,
+    AgainstCircuit,
+    AssemblyView,
+    BestDeficit,
+    ErrorPropagation,
+    PulseView,
+)
+from muxlab.labs.shell import markup
+from muxlab.labs.shell.cards import INFIDELITY_HELP
+from muxlab.labs.shell.components import Html
+from muxlab.labs.shell.controls import typed_number
+from muxlab.labs.shell.input_panel import InputControl
+from muxlab.labs.shell.layout import column, row, section
+from muxlab.labs.shell.model import Outcome, State
+from muxlab.labs.shell.page import Page, Tabs, View
+from muxlab.linalg.arrays import bits_for
+from muxlab.pulses.block_times import SOURCES
+from muxlab.pulses.families import FAMILIES, block_sizes
+from muxlab.pulses.quality import quality
+from muxlab.readers.numbers import matrix_in_source
+from muxlab.readers.options import ReadOptions
+from muxlab.readers.sources import Source
+
+_FAMILIES = {
+    "SWAP of the ends": "swap",
+    "Fourier transform": "fourier",
+    "Multi-controlled NOT": "controlled-not",
+    "Multi-controlled U": "controlled-u",
+}
+#: Room for the 1,024 entries of a 5-qubit gate, with all their digits.
+_MAX_TYPED = 60_000
+_DURATION_HELP = "In units of 1/J, the strength of the coupling. On an Ising chain a CNOT takes 0.5."
+_QUALITY_HELP = "The trace fidelity times exp(−duration/T_R): what is left once the qubits have relaxed."
+
+
+class PulsesPage(Page):
+    PURPOSE = (
+        "A machine runs control pulses, not gates. "
+        "One optimised pulse can do a whole gate faster than its CNOTs, before the qubits relax."
+    )
+    BUSY = "Optimising…"
+
+    def build(self) -> tuple[list[Any], View]:
+        self._pulse = PulseView()
+        views = {
+            "pulse": ("The pulse", lambda: self._pulse),
+            "circuit": ("Pulse or circuit", AgainstCircuit),
+            "deficit": ("Best bit deficit", BestDeficit),
+            "assembly": ("Large gates", lambda: AssemblyView(self)),
+            "errors": ("Error propagation", ErrorPropagation),
+            "bounds": ("Lower bounds", bounds_view),
+        }
+        groups = {
+            ("pulse", "circuit"): self._pulse_controls(),
+            ("deficit",): [
+                section("Input"),
+                Html(markup.button("phi", "Take the multiplexor lab’s angles"), self._take),
+            ],
+            ("assembly",): self._assembly_controls(),
+            ("errors",): self._error_controls(),
+            ("bounds",): [
+                section("Blocks"),
+                self.controls.select("Qubits in a large block", "The paper takes 10.", "bound_block", [*range(3, 11)]),
+            ],
+            ("pulse", "circuit", "deficit", "assembly"): [section("Relaxation"), self._relaxation_slider()],
+        }
+        sidebar = [
+            self.controls.follow(column(*parts), visible=lambda state, tabs=tabs: state.tab in tabs)
+            for tabs, parts in groups.items()
+        ]
+        return sidebar, Tabs(self, views)
+
+    def _pulse_controls(self) -> list[Any]:
+        controls = self.controls
+        buttons = (
+            markup.button("multiplexor", "Multiplexor", "Use the multiplexor lab’s gate", kind="small"),
+            markup.button("compiler", "Compiler", "Use the Compiler lab’s matrix", kind="small"),
+        )
+        take = Html(f'<div class="line" style="gap:5px">{markup.note("Take from")}{"".join(buttons)}</div>', self._take)
+        search = controls.select(
+            "Duration", _DURATION_HELP, "search", {"As given": "fixed", "The shortest found": "shortest"}
+        )
+        duration = controls.number(
+            "In 1/J", "", "duration", visible=lambda state: state.search == "fixed", width=84, spoken="Duration value"
+        )
+        return [
+            section("Input"),
+            InputControl(controls, lambda state: INPUT, "Qubits", MATRIX_SAMPLE).layout,
+            take,
+            section("Pulse"),
+            controls.select(
+                "Chain",
+                "How neighbours couple. Each qubit has x and y controls.",
+                "coupling",
+                {"Ising": "ising", "Heisenberg": "heisenberg"},
+            ),
+            row(search, duration),
+            controls.number("Infidelity at most", INFIDELITY_HELP, "max_infidelity"),
+            self._more_controls(),
+        ]
+
+    def _more_controls(self) -> Any:
+        controls = self.controls
+        bound = controls.text(
+            "Amplitude at most",
+            "",
+            lambda text: self.model.update(max_amplitude=typed_number(text, "The amplitude") if text.strip() else None),
+            value=lambda state: "" if state.max_amplitude is None else f"{state.max_amplitude:g}",
+            placeholder="no bound",
+        )
+        slices, seed = (
+            controls.bound(pn.widgets.IntInput, name.title(), "", name, width=62) for name in ("slices", "seed")
+        )
+        return column(
+            row(bound, slices, seed), controls.bound(pn.widgets.Checkbox, "The global phase counts", "", "global_phase")
+        )
+
+    def _relaxation_slider(self) -> Any:
+        return self.controls.slider(
+            "Relaxation time",
+            "T_R. The shorter, the more speed matters.",
+            lambda step: self.model.update(relaxation_time=RELAXATION_TIMES[step]),
+            len(RELAXATION_TIMES) - 1,
+            value=lambda state: int(np.abs(np.log(np.array(RELAXATION_TIMES) / state.relaxation_time)).argmin()),
+            format=CustomJSTickFormatter(code=f"return {list(RELAXATION_TIMES)}[Math.round(tick)] + '/J'"),
+            tooltips=False,
+        )
+
+    def _assembly_controls(self) -> list[Any]:
+        controls = self.controls
+        scheme = controls.select(
+            "Scheme",
+            "The paper’s first construction, or its second.",
+            "scheme",
+            lambda state: list(FAMILIES[state.family]),
+        )
+        block = controls.select(
+            "Qubits in a block", "", "block", lambda state: block_sizes(state.family, state.scheme, state.source)
+        )
+        sources = {"muxlab’s optimised pulses": "library", "The paper’s linear fits": "paper"}
+        return [
+            section("Input"),
+            controls.select("Gate", "", "family", _FAMILIES),
+            self._gate_controls(),
+            controls.slider(
+                "Qubits n", "For the figures above and the diagram.", "chain_qubits", 100, 5, throttled=True
+            ),
+            section("Assembly"),
+            row(scheme, block),
+            controls.select("Block times from", "", "source", sources),
+        ]
+
+    def _gate_controls(self) -> Any:
+        controls = self.controls
+
+        def choose(name: str) -> None:
+            if name:
+                self.model.update(gate=name)
+
+        def read(text: str) -> None:
+            if text.strip():
+                self.model.update(gate=matrix_in_source(Source(text), ReadOptions()).values)
+
+        named = {name: name for name in GATES}
+        example = controls.select(
+            "U",
+            "RY(π/2) takes two multi-controlled NOTs. The others are their own inverses and take one, "
+            "between a change of basis V† and its undoing V.",
+            choose,
+            lambda state: named if isinstance(state.gate, str) else {**named, "Your own": ""},
+            value=lambda state: state.gate if isinstance(state.gate, str) else "",
+            width=104,
+        )
+        own = controls.text(
+            "Or your matrix",
+            "Any 2×2 unitary, or a larger one that is its own inverse and has trace 0.",
+            read,
+            value=lambda state: "" if isinstance(state.gate, str) else _typed_matrix(state.gate),
+            placeholder="[[0, -i], [i, 0]]",
+            max_length=_MAX_TYPED,
+        )
+        return controls.follow(row(example, own), visible=lambda state: state.family == "controlled-u")
+
+    def _error_controls(self) -> list[Any]:
+        controls = self.controls
+        return [
+            section("Random gates"),
+            controls.select(
+                "Qubits in a gate",
+                "Errors on larger gates average out, and become predictable.",
+                "error_qubits",
+                list(range(1, 7)),
+            ),
+            controls.number("Fidelity of each", "", "gate_fidelity"),
+            controls.select(
+                "A gate’s error is",
+                "A precompiled pulse makes the same error each time.",
+                "errors",
+                {"The same each time": "repeated", "New each time": "fresh"},
+            ),
+        ]
+
+    def _take(self, key: str) -> None:
+        def take() -> None:
+            other = self.visit.labs["multiplexor" if key == "phi" else key].state
+            if key == "compiler":
+                self.model.update(matrix=other.matrix)
+            elif key == "phi" and other.kind != "rotation":
+                raise InputError("The multiplexor lab holds no rotation multiplexor just now. Choose that kind there.")
+            elif key == "phi":
+                self.model.update(phi=other.values)
+            elif other.kind == "state":
+                raise InputError(
+                    "The multiplexor lab holds a state, and a pulse needs a gate. Choose another kind there."
+                )
+            elif (qubits := other.size + (other.kind != "diagonal")) not in INPUT.sizes:
+                raise InputError(f"That gate has {qubits} qubits, and this lab takes 1 to {INPUT.sizes[-1]}.")
+            else:
+                is_diagonal = other.kind == "diagonal"
+                self.model.update(
+                    matrix=np.diag(np.exp(1j * other.values)) if is_diagonal else multiplexor_in(other).unitary()
+                )
+
+        self.visit.attempt(take)
+
+    def preview(self, value: Any) -> None:
+        self._pulse.draw(*value)
+
+    def cards(self, state: State, outcome: Outcome) -> list[str]:
+        result, relaxation = outcome.result, state.relaxation_time
+        if state.tab == "bounds":
+            return bound_cards(state, outcome)
+        if state.tab == "errors":
+            last = result[result["gates"] == result["gates"].max()]
+            hover = "The median trace fidelity at the end of the run."
+            return [
+                markup.card(row.pattern, f"{row.median:.5f}", f"After {row.gates} gates", hover)
+                for row in last.itertuples()
+            ]
+        if state.tab == "deficit":
+            best = max(range(len(result)), key=lambda deficit: result[deficit].quality(relaxation))
+            exact, found = (result[deficit].quality(relaxation) for deficit in (0, best))
+            below = f"Of {markup.plural(bits_for(len(state.phi)), 'control')}"
+            return [
+                markup.card("Best bit deficit", str(best), below, _QUALITY_HELP),
+                _quality_card(exact, found, "From the exact circuit’s"),
+            ]
+        if state.tab == "assembly":
+            formula = result.formula_duration
+            below = (
+                "The paper has no formula here"
+                if formula is None
+                else f"The paper’s formula gives {markup.number(formula)}"
+            )
+            return [
+                markup.card("Duration (1/J)", markup.number(result.duration), below, _DURATION_HELP),
+                markup.card(
+                    "Quality", markup.number(result.quality(relaxation), 4), f"At T_R = {relaxation:g}/J", _QUALITY_HELP
+                ),
+                markup.card(
+                    "Blocks",
+                    f"{outcome.details['count']:,}",
+                    f"Times from {SOURCES[state.source]}",
+                    "Each block is one pulse.",
+                ),
+            ]
+        circuit = outcome.details["circuit"]
+        verdict = (
+            "The goal is met"
+            if result.reached
+            else "Stopped before the goal"
+            if result.stopped_early
+            else "Missed the goal: try another duration"
+        )
+        against = "From the CNOT circuit’s" + ", on an Ising chain" * (state.coupling != "ising")
+        return [
+            markup.card("Duration (1/J)", markup.change(circuit.duration, result.duration), against, _DURATION_HELP),
+            markup.card("Infidelity", markup.number(result.infidelity), verdict, INFIDELITY_HELP),
+            _quality_card(circuit.quality(relaxation), quality(result.fidelity, result.duration, relaxation), against),
+            self.t_card(outcome.details["gates"]) if state.tab == "circuit" else "",
+        ]
+
+
+def _typed_matrix(matrix: Any) -> str:
+    rows = (", ".join(markup.complex_number(complex(entry), 6) for entry in entries) for entries in matrix.tolist())
+    return f"[[{'], ['.join(rows)}]]"
+
+
+def _quality_card(before: float, after: float, below: str) -> str:
+    return markup.card("Quality", markup.change(before, after), below, _QUALITY_HELP)

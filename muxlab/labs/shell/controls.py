@@ -1,0 +1,122 @@
+"""Widgets that follow a model, in the one style of all labs."""
+
+import json
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import panel as pn
+
+from muxlab.base.errors import InputError, quote
+from muxlab.labs.shell.components import static
+from muxlab.labs.shell.model import LabModel, State
+from muxlab.labs.shell.visit import Visit
+from muxlab.readers.cells import number_in
+
+#: A value, or a function that gives it for a state.
+Following = Any
+
+
+def widget(kind: Any, label: str, hover: str = "", **options: Any) -> Any:
+    """Sliders have no tooltip, so their help stands below them."""
+    sheets = [static("widgets.css")]
+    if hover and "description" in kind.param:
+        options["description"] = hover
+    elif hover:
+        hint = f"content:{json.dumps(hover, ensure_ascii=False)};display:block;font-size:11.5px;color:var(--mx-muted)"
+        sheets.append(f".bk-input-group{{height:auto}}:host::after{{{hint}}}")
+    name = json.dumps(options.pop("spoken", label), ensure_ascii=False)
+    styles = {"--mx-name": name, **options.pop("styles", {})}
+    size = {} if "width" in options else {"sizing_mode": "stretch_width"}
+    made = kind(label=label, margin=0, stylesheets=sheets, styles=styles, **size, **options)
+    # Panel waits 50 ms for further changes before it reacts, which is longer than the reaction takes.
+    made._debounce = 1
+    return made
+
+
+def typed_number(text: str, name: str) -> float:
+    value = number_in(text.strip().replace("−", "-"))
+    if value is None or value.imag:
+        raise InputError(f"{name} must be a number, such as 0.01, 1e-3 or pi/8, not {quote(text)}.")
+    return value.real
+
+
+def typed_integers(text: str) -> list[int | str]:
+    """A word that is no number stays as it is, for the model to name in its message."""
+    return [int(word) if word.isdecimal() and len(word) < 19 else word for word in text.replace(",", " ").split()]
+
+
+class Controls:
+    """Makes widgets, sends their changes to the model, and keeps them in step with it."""
+
+    def __init__(self, model: LabModel, visit: Visit) -> None:
+        self.model, self.visit = model, visit
+        self._followers: list[tuple[Any, dict[str, Callable[[State], Any]]]] = []
+        self._syncing = False
+
+    def follow(self, part: Any, **attributes: Following) -> Any:
+        """Keep attributes of a widget or layout equal to functions of the state."""
+        functions = {name: value for name, value in attributes.items() if callable(value)}
+        self._followers.append((part, functions))
+        return part
+
+    def sync(self) -> None:
+        state = self.model.state
+        with self.quietly():
+            for part, functions in self._followers:
+                values = {name: function(state) for name, function in functions.items()}
+                if changes := {name: value for name, value in values.items() if getattr(part, name) != value}:
+                    part.param.update(**changes)
+
+    @contextmanager
+    def quietly(self) -> Iterator[None]:
+        """Changes to widgets made inside are not the user's, and do not go to the model."""
+        before, self._syncing = self._syncing, True
+        try:
+            yield
+        finally:
+            self._syncing = before
+
+    def bound(
+        self,
+        kind: Any,
+        label: Following,
+        hover: str,
+        change: str | Callable[[Any], object],
+        throttled: bool = False,
+        **attributes: Following,
+    ) -> Any:
+        """A widget for the parameter that `change` names, or one whose new values go to that function."""
+        if isinstance(change, str):
+            name = change
+            attributes.setdefault("value", lambda state: getattr(state, name))
+        state, attributes = self.model.state, {"label": label, **attributes}
+        made = widget(kind, hover=hover, **{n: v(state) if callable(v) else v for n, v in attributes.items()})
+
+        def changed(event: Any) -> None:
+            if self._syncing:
+                return
+            action = (lambda value: self.model.update(**{change: value})) if isinstance(change, str) else change
+            # Text that was refused stays in its box, to be corrected.
+            if not self.visit.attempt(lambda: action(event.new)) and kind is not pn.widgets.TextInput:
+                self.sync()
+
+        made.param.watch(changed, "value_throttled" if throttled else "value")
+        return self.follow(made, **attributes)
+
+    def select(self, label: Following, hover: str, change: Any, options: Following, **more: Following) -> Any:
+        return self.bound(pn.widgets.Select, label, hover, change, options=options, **more)
+
+    def slider(self, label: Following, hover: str, change: Any, end: Following, start: int = 0, **more: Any) -> Any:
+        # A slider needs two ends, also where only one value is possible.
+        last = (lambda state: max(end(state), start + 1)) if callable(end) else end
+        return self.bound(pn.widgets.IntSlider, label, hover, change, start=start, end=last, **more)
+
+    def text(self, label: str, hover: str, change: Any, **more: Following) -> Any:
+        return self.bound(pn.widgets.TextInput, label, hover, change, **more)
+
+    def number(self, label: str, hover: str, name: str, **more: Following) -> Any:
+        def change(text: str) -> None:
+            self.model.update(**{name: typed_number(text, label)})
+
+        return self.text(label, hover, change, value=lambda s: f"{getattr(s, name):.9g}", **more)

@@ -1,1 +1,0 @@
-"""The state of each lab, and the work that follows from it. Nothing here imports Panel."""

@@ -1,1 +1,0 @@
-"""The search for short walks through Walsh terms: arrays in, arrays out."""

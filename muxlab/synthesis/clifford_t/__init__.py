@@ -1,0 +1,1 @@
+"""Rounding rotations to words in Clifford gates and T."""

@@ -1,0 +1,1 @@
+"""One-qubit gates, and the same under controls."""

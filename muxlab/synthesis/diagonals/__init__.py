@@ -1,0 +1,1 @@
+"""Compiling diagonal unitaries."""

@@ -1,0 +1,34 @@
+"""An approximant from Walsh terms that the caller chooses."""
+
+from collections.abc import Iterable
+
+import numpy as np
+
+from muxlab.base.errors import InputError, check_integer, quote
+from muxlab.synthesis.multiplexors.multiplexor import Multiplexor, as_multiplexor, walk_result
+from muxlab.synthesis.result import Result
+from muxlab.synthesis.walsh.fitting import polish
+from muxlab.synthesis.walsh.plans import keeping, plan_for
+from muxlab.synthesis.walsh.problems import WorstAngle
+from muxlab.synthesis.walsh.walks import walks_of
+
+
+def keep_terms(mux: Multiplexor, terms: Iterable[int], *, refit: bool = False) -> Result:
+    """Keep only these Walsh terms, the indices of `mux.walsh_angles`, on a short walk.
+
+    With `refit`, their angles move to make the largest error least. Otherwise they stay, which is least squares.
+
+    >>> keep_terms(Multiplexor([0.0, 0.25, 0.5, 1.0]), [0, 2]).approximant.phi.tolist()
+    [0.125, 0.125, 0.75, 0.75]
+    """
+    mux = as_multiplexor(mux)
+    problem, kept = WorstAngle(mux.phi), np.array(check_terms(terms, len(mux.phi)), dtype=np.int64)
+    theta = keeping(problem, kept)
+    theta = polish(problem, kept, theta, 240)[0] if refit else theta
+    return walk_result(mux, walks_of(plan_for(problem, theta, 0.02))[0], "chosen")
+
+
+def check_terms(terms: Iterable[int], size: int) -> tuple[int, ...]:
+    if isinstance(terms, str) or not isinstance(terms, Iterable):
+        raise InputError(f"The terms must be a list of whole numbers, not {quote(terms)}.")
+    return tuple(sorted({check_integer("A Walsh term", term, 0, size - 1) for term in terms}))

@@ -1,0 +1,184 @@
+"""The one result type of every synthesis call."""
+
+import copy
+from collections.abc import Callable, Iterator
+from dataclasses import KW_ONLY, dataclass
+from html import escape
+from typing import Any
+
+from muxlab.base.errors import InputError
+from muxlab.circuits.circuit import Circuit, gates_of
+from muxlab.linalg.arrays import Array
+from muxlab.linalg.gray import Permutation
+
+#: (error, infidelity)
+Distances = tuple[float, float]
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Result:
+    """A circuit, and how far it is from what was asked for. Every synthesis call returns one.
+
+    Fields that do not apply to a method are None. In a notebook, a result shows its figures and its circuit.
+
+    Args:
+        circuit: The circuit.
+        method: The method that was asked for, which may be "auto".
+        distances: (error, infidelity), or a function that measures them when one is first read. Simulating a circuit
+            can take longer than compiling it did.
+        chosen: The method that made the circuit. Under "auto", this is the winner.
+        approximant: For a multiplexor, the multiplexor that the circuit implements.
+        linearized_error: For a multiplexor, max|φ′ − φ|, which bounds `error`.
+        deficit: For the bit deficit, how many controls went.
+        permutation: For the bit deficit, the order in which controls go, in my_moo's notation.
+        dropped_controls: For the bit deficit, the qubits of the controls that went.
+        diagonal_phases: For a circuit up to a diagonal, the diag(e^(i·diagonal_phases)) that must follow it. The
+            approximant and the distances count that diagonal in.
+        stopped_early: Whether a time limit or a cancel ended the search, leaving the best result so far.
+        error_is_bound: Whether `error` is a proven upper bound, because measuring it would cost too much.
+        steps: For the two-level method, its matrices in order, each with `levels`, `matrix`, `gray_path` and
+            `circuit()`.
+
+    Example:
+        >>> import muxlab
+        >>> result = muxlab.approximate([0.1, 0.3, 0.8, 1.0], max_cnots=2)
+        >>> result.circuit.cnot_count, round(result.error, 2), result.method, result.chosen
+        (2, 0.1, 'auto', 'walsh')
+    """
+
+    circuit: Circuit
+    method: str
+    distances: Distances | Callable[[], Distances]
+    _: KW_ONLY
+    chosen: str | None = None
+    approximant: Any = None
+    linearized_error: float | None = None
+    deficit: int | None = None
+    permutation: Permutation | None = None
+    dropped_controls: tuple[int, ...] | None = None
+    diagonal_phases: Array | None = None
+    stopped_early: bool = False
+    error_is_bound: bool = False
+    steps: tuple[Any, ...] | None = None
+
+    # How the circuit was made, for the labs to draw. These are no fields, so that the constructor stays public.
+    _walk = None
+    _list_factors = None
+
+    def __post_init__(self) -> None:
+        if self.chosen is None and self.method != "auto":
+            object.__setattr__(self, "chosen", self.method)
+
+    def _measured(self) -> Distances:
+        if callable(self.distances):
+            object.__setattr__(self, "distances", self.distances())
+        assert not callable(self.distances)
+        return self.distances
+
+    @property
+    def error(self) -> float:
+        """The operator norm ‖V − U‖₂, global phase included. For a state, the distance between the vectors."""
+        return self._measured()[0]
+
+    @property
+    def infidelity(self) -> float:
+        """1 − |tr U†V|²/N², or 1 − |⟨ψ|ψ′⟩|²."""
+        return self._measured()[1]
+
+    def time_reversed(self) -> "Result":
+        """The same approximation of a rotation multiplexor, with its gates in the opposite order.
+
+        Inverting the circuit reverses its gates and negates its angles, and negating the angles inverts a multiplexor.
+        Doing both keeps the matrix (Tucci, quant-ph/0412072).
+
+        Returns:
+            A result with the same matrix, error and CNOT count.
+
+        Raises:
+            InputError: This is not a circuit of rotations and CNOTs for a `Multiplexor`.
+
+        Example:
+            >>> import muxlab
+            >>> result = muxlab.truncate([0.1, 0.3, 0.8, 1.0], 1)
+            >>> [gate.name for gate in result.circuit], [gate.name for gate in result.time_reversed().circuit]
+            (['ry', 'cx', 'ry', 'cx'], ['cx', 'ry', 'cx', 'ry'])
+        """
+        if self._walk is None:
+            raise InputError("Time reversal is for a rotation multiplexor's circuit of rotations and CNOTs.")
+        circuit = Circuit(self.circuit.num_qubits, gates_of(self.circuit)[::-1])
+        return changed(self, circuit=circuit, _walk=walk_of(self).reversed())
+
+    def __getstate__(self) -> dict[str, Any]:
+        """Functions cannot be pickled, so a result is measured before it leaves its process."""
+        return {**vars(self), "distances": self._measured(), "_list_factors": None}
+
+    def __copy__(self) -> "Result":
+        twin = object.__new__(type(self))
+        vars(twin).update(vars(self))
+        return twin
+
+    def __repr__(self) -> str:
+        return f"<Result: {', '.join(f'{name} {_show(value)}' for name, value in figures_of(self).items())}>"
+
+    def _repr_html_(self) -> str:
+        figures = figures_of(self)
+        names = "".join(f"<th>{name.replace('_', ' ')}</th>" for name in figures)
+        values = "".join(f"<td>{escape(_show(value))}</td>" for value in figures.values())
+        drawing = f'<div style="overflow:auto;max-height:30em">{self.circuit._repr_svg_()}</div>'
+        return f"<table><tr>{names}</tr><tr>{values}</tr></table>{drawing}"
+
+
+def _show(value: object) -> str:
+    return f"{value:.4g}" if isinstance(value, float) else str(value)
+
+
+def changed(result: Result, **attributes: Any) -> Result:
+    """A copy with other attributes. Unlike `dataclasses.replace`, it keeps the walk and the factors."""
+    twin = copy.copy(result)
+    vars(twin).update(attributes)
+    return twin
+
+
+def figures_of(result: Result) -> dict[str, Any]:
+    """The figures that apply to a result, under the names that the command prints."""
+    circuit = result.circuit
+    figures = {
+        "method": result.method,
+        "chosen": None if result.chosen == result.method else result.chosen,
+        "qubits": circuit.num_qubits,
+        "cnots": circuit.cnot_count,
+        "t_count": circuit.t_count or None,
+        "error": result.error,
+        "error_is_bound": result.error_is_bound or None,
+        "infidelity": result.infidelity,
+        "linearized_error": result.linearized_error,
+        "deficit": result.deficit,
+        "permutation": result.permutation,
+        "up_to_diagonal": result.diagonal_phases is not None or None,
+        "stopped_early": result.stopped_early or None,
+    }
+    return {name: value for name, value in figures.items() if value is not None}
+
+
+def cnots_of(result: Result) -> int:
+    return result.circuit.cnot_count
+
+
+def with_walk(result: Result, walk: Any) -> Result:
+    return changed(result, _walk=walk)
+
+
+def walk_of(result: Result) -> Any:
+    """The `Walk` through Walsh terms behind a rotation multiplexor's result."""
+    assert result._walk is not None
+    return result._walk
+
+
+def with_factors(result: Result, list_factors: Callable[[], Iterator[Any]]) -> Result:
+    return changed(result, _list_factors=list_factors)
+
+
+def factors_of(result: Result) -> Iterator[Any]:
+    """A compiled unitary as a product of `Factor`s, such as multiplexors."""
+    assert result._list_factors is not None
+    return result._list_factors()

@@ -1,0 +1,1 @@
+"""Preparing states from |0…0⟩."""

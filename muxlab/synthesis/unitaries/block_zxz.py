@@ -1,0 +1,132 @@
+"""Any unitary, by the block-ZXZ tree, one whole level at a time.
+
+A level turns each unitary into four on one qubit fewer, with a z multiplexor between each two. The outer two
+multiplexors need not return to corner 0: through the Hadamards, the CNOTs of that return become CZs, which merge
+into the middle factor.
+"""
+
+from collections.abc import Callable, Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from muxlab.base.progress import Monitor
+from muxlab.circuits.gates import Gates, Kind
+from muxlab.circuits.simplify import cancel_cnots, one_qubit_gates, without_idle_rotations
+from muxlab.linalg.arrays import Array, bits_for
+from muxlab.linalg.cosine_sine import block_zxz, reunitarised, unitary_eigen
+from muxlab.linalg.rotations import dagger
+from muxlab.linalg.walsh import signs
+from muxlab.synthesis.unitaries.eigenphase_order import Arrangement, Walks, arrange
+from muxlab.synthesis.unitaries.factors import Factor, Subcircuit, single
+from muxlab.synthesis.unitaries.two_qubit import Leaves, two_qubit_gates
+from muxlab.synthesis.walsh.walks import Walk
+
+
+def dense_cnots(qubits: int) -> int:
+    """The count for a generic unitary.
+
+    >>> [dense_cnots(n) for n in range(1, 7)]
+    [0, 3, 19, 95, 423, 1783]
+    """
+    return (22 * 4**qubits - 72 * 2**qubits + 80) // 48 if qubits > 1 else 0
+
+
+def lower_bound(qubits: int) -> int:
+    """The fewest CNOTs that almost every unitary needs (Shende, Markov and Bullock, quant-ph/0308033).
+
+    >>> [lower_bound(n) for n in range(1, 7)]
+    [0, 3, 14, 61, 252, 1020]
+    """
+    return -((3 * qubits + 1 - 4**qubits) // 4)
+
+
+class Demultiplexed(NamedTuple):
+    """first ⊕ second = after·exp(i·angles·Z)·before, for each of a stack."""
+
+    before: Array
+    after: Array
+    walks: Walks
+    arrangement: Arrangement
+
+    def last_corner_signs(self) -> Array:
+        ends = np.array([tour[-1] for tour in self.walks.tours])[self.arrangement.choice]
+        return signs(ends, np.arange(self.before.shape[-1]))
+
+
+def _demultiplexed(first: Array, second: Array, closed: bool, noise: float, price: float) -> Demultiplexed:
+    phases, vectors = unitary_eigen(first @ dagger(second))
+    walks, arrangement = arrange(phases / 2, closed, noise, price)
+    after = np.take_along_axis(vectors, arrangement.order[:, None, :], axis=2)
+    before = np.exp(1j * arrangement.angles)[:, :, None] * (dagger(after) @ second)
+    return Demultiplexed(before, after, walks, arrangement)
+
+
+def _level_gates(part: Demultiplexed, role: int) -> Iterator[tuple[Gates, Array]]:
+    """(gates, which multiplexor each belongs to), for all those that take the same walk."""
+    target = bits_for(part.before.shape[-1])
+    for choice in np.unique(part.arrangement.choice).tolist():
+        members, tour = np.flatnonzero(part.arrangement.choice == choice), part.walks.tours[choice]
+        template = Walk(tour, np.zeros(len(tour))).gates("z", target, range(target))
+        if role != 1:
+            template = Gates.join([template[: len(template) - int(tour[-1]).bit_count()], Gates.of(Kind.H, target)])
+        angles = np.zeros((len(members), len(template)))
+        angles[:, template.kinds == Kind.RZ] = -2 * part.arrangement.theta[np.ix_(members, tour)]
+        step = -1 if role == 2 else 1
+        yield Gates.of(*template[::step].columns[:3], angles[:, ::step]), np.repeat(members, len(template))
+
+
+def dense_circuit(
+    matrix: Array,
+    noise: float,
+    price: float,
+    monitor: Monitor,
+    leaf_qubits: int = 2,
+    solve_leaves: Callable[[Array], Leaves] | None = None,
+) -> Subcircuit:
+    """A CNOT is left out where that adds less than `price` to the infidelity."""
+    qubits = bits_for(len(matrix))
+    if qubits < 2:
+        gates, phase = one_qubit_gates(matrix, 0) if qubits else (Gates.join([]), float(np.angle(matrix[0, 0])))
+        return single(without_idle_rotations(gates), phase, Factor("U", tuple(range(qubits))))
+    stack, depth = matrix[None], max(qubits - leaf_qubits, 0)
+    runs: list[tuple[Gates, Array]] = []
+    angles = []
+    for level in range(depth):
+        monitor.check()
+        a1, a2, b, c = block_zxz(stack)
+        first = _demultiplexed(np.eye(c.shape[-1]), c, False, noise, price)
+        last = _demultiplexed(a1, a2, False, noise, price)
+        flipped = (
+            last.last_corner_signs()[:, :, None] * (last.before @ b @ first.after) * first.last_corner_signs()[:, None]
+        )
+        middle = _demultiplexed(last.before @ first.after, flipped, True, noise, price)
+        stack = np.stack([first.before, middle.before, middle.after, last.after], axis=1)
+        stack = reunitarised(stack.reshape(-1, *stack.shape[2:]))
+        # Leaf i gets the key 2i, and the multiplexor just before it the key 2i − 1.
+        leaves_below = 4 ** (depth - level - 1)
+        for role, part in enumerate((first, middle, last)):
+            runs += [
+                (gates, 2 * (4 * owners + role + 1) * leaves_below - 1) for gates, owners in _level_gates(part, role)
+            ]
+        angles.append([part.arrangement.angles for part in (first, middle, last)])
+        if solve_leaves is None:
+            monitor.report(0.85 * (level + 1) / depth)
+    monitor.check()
+    leaves = two_qubit_gates(stack, noise, price) if solve_leaves is None else solve_leaves(stack)
+    runs.append((leaves.gates, 2 * leaves.owners))
+    order = np.argsort(np.concatenate([keys.astype(np.int32) for _, keys in runs]), kind="stable")
+    gates = cancel_cnots(without_idle_rotations(Gates.join(gates for gates, _ in runs)[order]))
+
+    def blocks(level: int = 0, index: int = 0) -> Iterator[Factor]:
+        top = qubits - level - 1
+        if level == depth:
+            yield Factor("U", tuple(range(top + 1)))
+            return
+        for role in range(4):
+            yield from blocks(level + 1, 4 * index + role)
+            if role < 3:
+                hadamard, mux = Factor("H", (top,)), Factor("z", (top,), tuple(range(top)), angles[level][role][index])
+                yield from ([mux, hadamard], [mux], [hadamard, mux])[role]
+
+    return Subcircuit(gates, leaves.phase, blocks)

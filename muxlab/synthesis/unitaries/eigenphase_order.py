@@ -1,0 +1,121 @@
+"""Arranging eigenphases over the branches of a multiplexor, so that few Walsh terms are needed.
+
+Demultiplexing fixes only the set of angles, each modulo π. Their order is free, because the eigenvectors can follow.
+"""
+
+from functools import cache
+from typing import NamedTuple
+
+import numpy as np
+
+from muxlab.linalg.arrays import Array, bits_for, frozen
+from muxlab.linalg.gray import gray_code, popcount
+from muxlab.linalg.walsh import walsh_angles, walsh_transform
+from muxlab.synthesis.walsh.ordering import short_tour, tour_length
+
+_WORK = 600_000
+_MAX_STARTS = 96
+_REMATCHES = 5
+
+
+class Walks(NamedTuple):
+    """The walks on offer for one size of multiplexor."""
+
+    tours: list[Array]
+    cnots: Array
+    #: A row for each walk, with 1 at the terms that it passes.
+    masks: Array
+
+
+class Arrangement(NamedTuple):
+    #: For each multiplexor: the eigenvector of each branch, the exact angles, its walk, and the Walsh angles.
+    order: Array
+    angles: Array
+    choice: Array
+    theta: Array
+
+
+@cache
+def walks_on_offer(bits: int, closed: bool, approximate: bool) -> Walks:
+    """Whole subcubes, which suit repeated eigenvalues, and the terms of lowest weight, which suit sorted ones."""
+    size = 1 << bits
+    tours = [gray_code(used) << (bits - used) for used in range(bits + 1)]
+    if approximate:
+        by_weight = np.lexsort((-np.arange(size), popcount(np.arange(size))))
+        counts = np.unique(np.concatenate([np.geomspace(2, size, 10), size - np.geomspace(1, size / 2, 8)]).astype(int))
+        tours += [_with_passed(short_tour(by_weight[:count], closed, 0.02), closed) for count in counts.tolist()]
+        tours += [gray_code(bits)[:count] for count in range(max(size - 3, 3), size) if not closed]
+    tours = list(
+        {frozenset(tour.tolist()): tour for tour in sorted(tours, key=lambda t: -tour_length(t, closed))}.values()
+    )
+    masks = np.array([np.bincount(tour, minlength=size) for tour in tours], dtype=float)
+    return Walks(tours, np.array([tour_length(tour, closed) for tour in tours]), frozen(masks))
+
+
+def _with_passed(tour: Array, closed: bool) -> Array:
+    """The tour from corner 0, with a free corner in each step where there is one."""
+    stops = [0, *tour.tolist()]
+    seen, filled = set(stops), []
+    for here, there in zip(stops, [*stops[1:], 0 if closed else stops[-1]], strict=True):
+        filled.append(here)
+        gap = here ^ there
+        for corner in (here ^ 1 << bit for bit in range(gap.bit_length()) if gap >> bit & 1):
+            if corner not in seen:
+                seen.add(corner)
+                filled.append(corner)
+                break
+    return np.array(filled)
+
+
+def arrange(angles: Array, closed: bool, noise: float, price: float) -> tuple[Walks, Arrangement]:
+    """For each row of angles, the order and the walk with the least (mean squared error + price·CNOTs)."""
+    size = angles.shape[1]
+    walks = walks_on_offer(bits_for(size), closed, price > 0)
+    order, ranked = _sorted_from_widest_gap(angles)
+    theta = walsh_angles(ranked)
+    scores = (theta * theta) @ (1 - walks.masks.T) + max(price, noise**2 / size) * walks.cnots
+    choice, placed = scores.argmin(axis=1), ranked
+    if price > 0:
+        ranks, placed, choice = _rematched(ranked, walks, price, scores)
+        order = np.take_along_axis(order, ranks, axis=1)
+    return walks, Arrangement(order, placed, choice, walsh_angles(placed))
+
+
+def _sorted_from_widest_gap(angles: Array) -> tuple[Array, Array]:
+    ordered = np.sort(angles, axis=1)
+    gaps = np.diff(ordered, axis=1, append=ordered[:, :1] + np.pi)
+    centre = np.take_along_axis(ordered + gaps / 2, gaps.argmax(axis=1)[:, None], axis=1) - np.pi / 2
+    lifted = angles - np.pi * np.round((angles - centre) / np.pi)
+    order = np.argsort(lifted, axis=1, kind="stable")
+    return order, np.take_along_axis(lifted, order, axis=1)
+
+
+def _rematched(ranked: Array, walks: Walks, price: float, scores: Array) -> tuple[Array, Array, Array]:
+    """From many starts, alternate between fitting the walk's terms and matching the angles to the fit by rank."""
+    count, size = ranked.shape
+    rng = np.random.default_rng(0)
+    rows = np.arange(count)
+    choice, least = scores.argmin(axis=1), scores.min(axis=1)
+    ranks, placed = np.tile(np.arange(size), (count, 1)), ranked.copy()
+    starts = int(np.clip(_WORK / (ranked.size * len(walks.tours)), 2, _MAX_STARTS))
+    # Each start cuts the circle at another place.
+    cuts = np.arange(starts) % size * (np.arange(starts) % 2)
+    rolled = (np.arange(size) + cuts[:, None]) % size
+    values = ranked[:, rolled] + np.pi * (rolled < cuts[:, None])
+    for walk, mask in enumerate(walks.masks):
+        if mask.all() or np.all(price * walks.cnots[walk] >= least):
+            continue
+        blur = rng.normal(size=values.shape) * rng.random((count, starts, 1)) ** 2 * size / 3
+        fit = np.arange(size) + blur
+        for _ in range(_REMATCHES):
+            matching = np.empty(values.shape, dtype=np.int64)
+            np.put_along_axis(matching, np.argsort(fit, axis=-1), np.arange(size), axis=-1)
+            trial = np.take_along_axis(values, matching, axis=-1)
+            fit = walsh_transform(walsh_angles(trial) * mask)
+        score = np.mean((fit - trial) ** 2, axis=-1) + price * walks.cnots[walk]
+        best = score.argmin(axis=1)
+        better = score[rows, best] < least
+        choice[better], least[better] = walk, score[rows, best][better]
+        placed[better] = trial[rows, best][better]
+        ranks[better] = np.take_along_axis(rolled[best], matching[rows, best], axis=1)[better]
+    return ranks, placed, choice

@@ -1,0 +1,44 @@
+"""A circuit seen at the level of multiplexors."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+from muxlab.circuits.gates import Gates
+from muxlab.linalg.arrays import Array
+
+
+@dataclass(frozen=True)
+class Factor:
+    """A multiplexor or a diagonal with its angles, or any other stretch of gates."""
+
+    #: "y", "z", "u2" or "diagonal" for what the multiplexor lab can open. Otherwise a label.
+    kind: str
+    targets: tuple[int, ...]
+    controls: tuple[int, ...] = ()
+    values: Array | None = None
+
+    def on(self, qubits: Sequence[int]) -> "Factor":
+        return replace(
+            self, targets=tuple(qubits[q] for q in self.targets), controls=tuple(qubits[q] for q in self.controls)
+        )
+
+
+class Subcircuit(NamedTuple):
+    gates: Gates
+    phase: float
+    #: Lists the blocks in order, on demand: a large circuit has too many to keep as objects.
+    blocks: Callable[[], Iterator[Factor]]
+
+    def on(self, qubits: Sequence[int]) -> "Subcircuit":
+        return Subcircuit(self.gates.on(qubits), self.phase, lambda: (block.on(qubits) for block in self.blocks()))
+
+
+def single(gates: Gates, phase: float, block: Factor) -> Subcircuit:
+    return Subcircuit(gates, phase, lambda: iter([block]))
+
+
+def in_sequence(parts: Sequence[Subcircuit]) -> Subcircuit:
+    listings = [part.blocks for part in parts]
+    gates, phase = Gates.join(part.gates for part in parts), sum(part.phase for part in parts)
+    return Subcircuit(gates, phase, lambda: (block for listing in listings for block in listing()))

@@ -1,0 +1,128 @@
+from functools import reduce
+from itertools import pairwise
+
+import numpy as np
+import pytest
+from scipy.linalg import block_diag, expm
+
+from muxlab import Circuit, InputError, InputWarning, compile_unitary, gatesets
+from muxlab.synthesis.controlled.gates import phase_by_increment
+from muxlab.synthesis.unitaries.two_level import remainders
+from tests import reference as ref
+
+GATES = {
+    **ref.FIXED,
+    "identity": ref.I2,
+    "minus identity": -ref.I2,
+    "minus x": -ref.X,
+    "phase": np.exp(0.7j) * ref.I2,
+    "half turn": -1j * ref.H,
+    "weak": ref.turn("y", 1e-10),
+    "nearly x": ref.X @ ref.turn("y", 1e-10),
+    "random": ref.haar(1),
+}
+each_gate = pytest.mark.parametrize("gate", GATES.values(), ids=GATES)
+
+
+@each_gate
+def test_one_qubit_forms_keep_the_phase(gate):
+    phase, first, middle, last = gatesets.euler_angles(gate)
+    turns = ref.turn("z", last) @ ref.turn("y", middle) @ ref.turn("z", first)
+    assert ref.distance(np.exp(1j * phase) * turns, gate) < 1e-14
+
+    phase, (x, y, z), angle = gatesets.axis_angle(gate)
+    assert ref.distance(np.exp(1j * phase) * expm(-0.5j * angle * (x * ref.X + y * ref.Y + z * ref.Z)), gate) < 1e-14
+    assert 0 <= angle <= np.pi and np.linalg.norm([x, y, z]) == pytest.approx(1)
+
+    phase, a, b, c = gatesets.abc_factors(gate)
+    assert ref.distance(a @ b @ c, ref.I2) < 1e-14
+    assert ref.distance(np.exp(1j * phase) * a @ ref.X @ b @ ref.X @ c, gate) < 1e-14
+
+
+def _assert_controlled(circuit, gate, controls, state):
+    """On a random vector, which has the borrowed qubit entangled with the others."""
+    vector = np.random.default_rng(0).normal(size=2 << circuit.num_qubits).view(complex)
+    expected = vector.reshape(-1, 1 << controls, 2).copy()
+    expected[:, state] = expected[:, state] @ gate.T
+    assert np.abs(ref.simulate(circuit, vector) - expected.reshape(-1)).max() < 1e-11
+
+
+@each_gate
+@pytest.mark.parametrize("borrow", [False, True])
+def test_controlled_gates(gate, borrow):
+    for controls in (0, 1, 2, 3, 4, 5, 8):
+        state = 0b10110101 % (1 << controls)
+        circuit = gatesets.controlled(gate, controls, control_state=state, borrow=borrow)
+        assert circuit.num_qubits == controls + 1 + borrow
+        _assert_controlled(circuit, gate, controls, state)
+
+
+@pytest.mark.parametrize(("name", "cnots"), [("h", 1), ("x", 1), ("z", 1), ("random", 2), ("t", 2), ("phase", 0)])
+def test_the_cost_of_one_control(name, cnots):
+    circuit = gatesets.controlled(GATES[name])
+    assert ref.distance(ref.simulate(circuit), block_diag(ref.I2, GATES[name])) < 1e-14
+    assert circuit.cnot_count == cnots
+
+
+@pytest.mark.parametrize("name", ["x", "random"])
+def test_a_borrowed_qubit_makes_the_cost_linear(name):
+    counts = [gatesets.controlled(GATES[name], controls, borrow=True).cnot_count for controls in (40, 80, 120)]
+    assert counts[2] - counts[1] == counts[1] - counts[0]
+    assert counts[0] < gatesets.controlled(GATES[name], 40).cnot_count
+
+
+@pytest.mark.parametrize("size", [3, 4, 5, 6, 7])
+def test_the_linear_controlled_phase(size):
+    # It wins only at sizes too large to simulate, so it is checked alone.
+    circuit = Circuit(size + 1, *phase_by_increment(0.7, list(range(size)), size))
+    expected = np.diag(np.exp(0.7j * (np.arange(2 << size) % (1 << size) == (1 << size) - 1)))
+    assert ref.distance(ref.simulate(circuit), expected) < 1e-11
+
+
+@pytest.mark.parametrize(
+    ("call", "cause"),
+    [
+        (lambda: gatesets.euler_angles(np.eye(4)), "2×2"),
+        (lambda: gatesets.axis_angle([[1, 1], [0, 1]]), "not unitary"),
+        (lambda: gatesets.abc_factors("H"), "text"),
+        (lambda: gatesets.controlled(ref.X, -1), "num_controls"),
+        (lambda: gatesets.controlled(ref.X, 2, control_state=4), "from 0 to 3"),
+        (lambda: gatesets.controlled(ref.X, 2, borrow=3), "True or False"),
+        (lambda: gatesets.solovay_kitaev_levels(ref.X, 99), "max_level"),
+    ],
+)
+def test_bad_input_names_its_cause(call, cause):
+    with pytest.raises(InputError, match=cause):
+        call()
+
+
+def test_a_rounded_gate_is_repaired():
+    with pytest.warns(InputWarning, match="nearest unitary"):
+        assert gatesets.controlled(ref.H.round(4)).cnot_count == 1
+
+
+@pytest.mark.parametrize(
+    "matrix",
+    [
+        ref.haar(1),
+        ref.haar(3),
+        ref.TOFFOLI,
+        ref.permutation([3, 0, 6, 1, 7, 2, 5, 4]),
+        np.diag([1, 1j, -1, 1, 1, 1, 1j, 1]),
+    ],
+)
+def test_two_level_steps_are_open_to_inspection(matrix):
+    result, size = compile_unitary(matrix, method="two-level"), len(matrix)
+    assert ref.exact_cnots(result, matrix) <= sum(step.circuit().cnot_count for step in result.steps)
+    assert len(result.steps) <= size * (size - 1) // 2
+    assert ref.distance(reduce(np.matmul, [step.unitary() for step in result.steps[::-1]]), matrix) < 1e-13
+    assert ref.distance(remainders(matrix + 0j, result.steps, len(result.steps)), np.eye(size)) < 1e-13
+    for step in result.steps:
+        assert ref.distance(ref.simulate(step.circuit()), step.unitary()) < 1e-13
+        assert (step.gray_path[0], step.gray_path[-1]) == step.levels
+        assert all((a ^ b).bit_count() == 1 for a, b in pairwise(step.gray_path))
+
+
+def test_two_level_refuses_what_would_take_millions_of_cnots():
+    with pytest.raises(InputError, match="auto"):
+        compile_unitary(ref.haar(7), method="two-level")
