@@ -9,7 +9,7 @@ import numpy as np
 from benchmarks.report import table, timed
 from muxlab.linalg.norms import infidelity
 from muxlab.pulses import ControlSystem, ising_chain, optimize_pulse, shortest_pulse
-from muxlab.pulses.targets import named_target
+from muxlab.pulses.control.targets import named_target
 from muxlab.workers.blas_threads import one_blas_thread
 
 _GOAL = 1e-4

@@ -12,13 +12,13 @@ from muxlab.base.files import write_atomically
 from muxlab.cli.reading import add_read_options, read_unitary
 from muxlab.linalg.arrays import Array, bits_for
 from muxlab.pulses import assemble, coupled_qubits, optimize_pulse, shortest_pulse
-from muxlab.pulses.block_times import SOURCES
-from muxlab.pulses.families import FAMILIES
-from muxlab.pulses.library import LIBRARY_QUBITS, build_library, library_instructions
-from muxlab.pulses.pulse import PULSE_ENDINGS
-from muxlab.pulses.quality import RELAXATION_TIME, check_relaxation, quality
-from muxlab.pulses.systems import COUPLINGS, MAX_QUBITS, chain_edges
-from muxlab.pulses.targets import TARGETS, named_target
+from muxlab.pulses.assembly.block_times import SOURCES
+from muxlab.pulses.assembly.families import FAMILIES
+from muxlab.pulses.assembly.library import LIBRARY_QUBITS, build_library, library_instructions
+from muxlab.pulses.control.pulse import PULSE_ENDINGS
+from muxlab.pulses.control.systems import COUPLINGS, MAX_QUBITS, chain_edges
+from muxlab.pulses.control.targets import TARGETS, named_target
+from muxlab.pulses.relaxation import RELAXATION_TIME, check_relaxation, quality
 from muxlab.workers.dask import dask_client
 from muxlab.workers.executors import SERIAL
 

@@ -1,16 +1,16 @@
 """Gates as control pulses, and large gates assembled from them (Schulte-Herbrüggen et al., arXiv:0712.3227)."""
 
-from muxlab.pulses.assembly import Assembly, assemble
-from muxlab.pulses.bounds import lower_bound
-from muxlab.pulses.chain import chain_cost
-from muxlab.pulses.controllability import lie_rank
-from muxlab.pulses.grape import optimize_pulse
-from muxlab.pulses.monte_carlo import error_propagation
-from muxlab.pulses.pulse import Pulse
-from muxlab.pulses.quality import break_even_fidelity
-from muxlab.pulses.scaling import measures, scaling_curve
-from muxlab.pulses.shortest import shortest_pulse
-from muxlab.pulses.systems import ControlSystem, coupled_qubits, heisenberg_chain, ising_chain
+from muxlab.pulses.analysis.error_growth import error_propagation
+from muxlab.pulses.analysis.lower_bounds import lower_bound
+from muxlab.pulses.analysis.scaling import measures, scaling_curve
+from muxlab.pulses.assembly.cnot_routing import chain_cost
+from muxlab.pulses.assembly.large_gates import Assembly, assemble
+from muxlab.pulses.control.controllability import lie_rank
+from muxlab.pulses.control.fixed_duration import optimize_pulse
+from muxlab.pulses.control.pulse import Pulse
+from muxlab.pulses.control.shortest_duration import shortest_pulse
+from muxlab.pulses.control.systems import ControlSystem, coupled_qubits, heisenberg_chain, ising_chain
+from muxlab.pulses.relaxation import break_even_fidelity
 
 __all__ = [
     "Assembly",

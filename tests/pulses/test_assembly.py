@@ -10,15 +10,15 @@ from muxlab import InputError
 from muxlab.linalg.qubits import apply_on
 from muxlab.linalg.unitaries import random_unitary
 from muxlab.pulses import Assembly, assemble, ising_chain
-from muxlab.pulses.block_times import TOFFOLI_CNOTS, BlockTimes
-from muxlab.pulses.blocks import evolve
-from muxlab.pulses.chain import chain_cost, routed_cnot
-from muxlab.pulses.families import FAMILIES, block_sizes
-from muxlab.pulses.fourier import fourier_steps, truncated_fourier_fidelity
-from muxlab.pulses.instructions import Instruction
-from muxlab.pulses.layouts import ladder_formula
-from muxlab.pulses.library import build_library, library_instructions, read_library, shipped_library
-from muxlab.pulses.multi_controlled import Layout, ladder_sweep, not_steps
+from muxlab.pulses.assembly.block_times import TOFFOLI_CNOTS, BlockTimes
+from muxlab.pulses.assembly.blocks import evolve
+from muxlab.pulses.assembly.box_sizes import ladder_formula
+from muxlab.pulses.assembly.cnot_routing import chain_cost, routed_cnot
+from muxlab.pulses.assembly.families import FAMILIES, block_sizes
+from muxlab.pulses.assembly.fourier import fourier_steps, truncated_fourier_fidelity
+from muxlab.pulses.assembly.instructions import Instruction
+from muxlab.pulses.assembly.library import build_library, library_instructions, read_library, shipped_library
+from muxlab.pulses.assembly.multi_controlled import BoxSizes, ladder_sweep, not_steps
 
 X = np.array([[0, 1], [1, 0]])
 
@@ -135,7 +135,7 @@ def test_controlled_nots_on_long_chains(scheme, block):
 
 @pytest.mark.parametrize("k", range(1, 6))
 def test_scheme_1_has_the_block_counts_of_eq_34(k):
-    layout, times = Layout(6, 8, (3,) * 2 * k), BlockTimes("paper", 10)
+    layout, times = BoxSizes(6, 8, (3,) * 2 * k), BlockTimes("paper", 10)
     built = Assembly("controlled-not", 15 + 6 * k, (not_steps(layout, ladder_sweep), None), times)
     assert_is_controlled_not(built)
     counts = {"C^6NOT": 4, "SWAP(1,7)": 4, "C^8NOT": 4, "SWAP(1,8)": 2, "C^4NOT": 16 * k - 8, "SWAP(1,3)": 16 * k}

@@ -11,15 +11,15 @@ from muxlab import InputError
 from muxlab.labs.pulses.bounds import bounds_html
 from muxlab.labs.pulses.model import PulsesModel
 from muxlab.pulses import assemble
-from muxlab.pulses.block_times import BlockTimes
-from muxlab.pulses.bounds import lower_bound
-from muxlab.pulses.fourier import truncated_fourier_fidelity
-from muxlab.pulses.instructions import Instruction
-from muxlab.pulses.layouts import jordan_sizes, ladder_formula, ladder_layout
-from muxlab.pulses.monte_carlo import error_propagation, faulty_gate, random_hamiltonian
-from muxlab.pulses.multi_controlled import Layout
-from muxlab.pulses.quality import break_even_fidelity, quality
-from muxlab.pulses.scaling import measures, scaling_curve
+from muxlab.pulses.analysis.error_growth import error_propagation, faulty_gate, random_hamiltonian
+from muxlab.pulses.analysis.lower_bounds import lower_bound
+from muxlab.pulses.analysis.scaling import measures, scaling_curve
+from muxlab.pulses.assembly.block_times import BlockTimes
+from muxlab.pulses.assembly.box_sizes import jordan_sizes, ladder_formula, ladder_layout
+from muxlab.pulses.assembly.fourier import truncated_fourier_fidelity
+from muxlab.pulses.assembly.instructions import Instruction
+from muxlab.pulses.assembly.multi_controlled import BoxSizes
+from muxlab.pulses.relaxation import break_even_fidelity, quality
 
 
 def test_table_1():
@@ -90,7 +90,7 @@ def test_the_not_row_of_table_2_is_consistent_with_eq_30():
 
     def slope(toffoli):
         times = SimpleNamespace(duration=lambda *block: toffoli * (block == ("not", 3)), fidelity=lambda *block: 1)
-        short, long = (ladder_formula(Layout(8, 8, (1,) * boxes), times).duration for boxes in (20, 40))
+        short, long = (ladder_formula(BoxSizes(8, 8, (1,) * boxes), times).duration for boxes in (20, 40))
         return (long - short) / 20
 
     pairs, blocks, direct = slope(4.5), slope(1.836), 2.15

@@ -7,8 +7,8 @@ from scipy.linalg import expm
 from muxlab import InputError
 from muxlab.linalg.unitaries import random_unitary
 from muxlab.pulses import ControlSystem, coupled_qubits, heisenberg_chain, ising_chain, lie_rank, optimize_pulse
-from muxlab.pulses.controllability import check_reachable
-from muxlab.pulses.targets import named_target
+from muxlab.pulses.control.controllability import check_reachable
+from muxlab.pulses.control.targets import named_target
 
 X, Y, Z, ONE = np.array([[0, 1], [1, 0]]), np.array([[0, -1j], [1j, 0]]), np.diag([1, -1]), np.eye(2)
 

@@ -13,9 +13,9 @@ from scipy.linalg import expm
 from muxlab import InputError, InputWarning
 from muxlab.linalg.unitaries import random_unitary
 from muxlab.pulses import ControlSystem, Pulse, heisenberg_chain, ising_chain, optimize_pulse
-from muxlab.pulses.problems import pose
-from muxlab.pulses.propagation import from_coordinates
-from muxlab.pulses.targets import named_target
+from muxlab.pulses.control.propagation import from_coordinates
+from muxlab.pulses.control.pulse_problem import pose
+from muxlab.pulses.control.targets import named_target
 
 SWAP, CNOT, PAIR = named_target("swap"), named_target("cnot"), ising_chain(2)
 SAMPLES = Path(__file__).parent / "samples"

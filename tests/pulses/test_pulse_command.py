@@ -8,8 +8,8 @@ import pytest
 from muxlab import InputError
 from muxlab.cli import pulse as command
 from muxlab.pulses import Pulse, coupled_qubits
-from muxlab.pulses.library import LIBRARY_FILE
-from muxlab.pulses.targets import named_target
+from muxlab.pulses.assembly.library import LIBRARY_FILE
+from muxlab.pulses.control.targets import named_target
 
 SWEEP = "--target swap --slices 12 --starts 2 --tolerance 0.03"
 

@@ -13,7 +13,7 @@ from scipy.linalg import expm
 
 from muxlab import Cancelled, InputError
 from muxlab.pulses import ControlSystem, Pulse, heisenberg_chain, ising_chain, shortest_pulse
-from muxlab.pulses.targets import named_target
+from muxlab.pulses.control.targets import named_target
 
 SWAP, PAIR = named_target("swap"), ising_chain(2)
 QUICK = {"slices": 12, "starts": 2, "tolerance": 0.03}

@@ -12,9 +12,10 @@ from hypothesis import strategies as st
 
 from muxlab import InputError
 from muxlab.base.errors import collect_notices
-from muxlab.readers import binary, limits, sources
+from muxlab.readers import limits, sources
 from muxlab.readers.circuits import circuit_in
 from muxlab.readers.numbers import angles_in, branches_in, formula_values, matrix_in_source, state_in
+from muxlab.readers.numbers.formats import npy_and_mat as binary
 from muxlab.readers.options import ReadOptions
 from muxlab.readers.sources import Source
 

@@ -18,15 +18,15 @@ from muxlab.labs.shell.model import LabModel, Outcome, State, differences
 from muxlab.labs.shell.programs import call, program
 from muxlab.linalg.arrays import Array, angle_vector, bits_for, frozen
 from muxlab.linalg.rotations import HADAMARD, PAULI, rotation
-from muxlab.pulses.assembly import MAX_ASSEMBLY_QUBITS, check_gate
-from muxlab.pulses.block_times import SOURCES
-from muxlab.pulses.bounds import TABLE_QUBITS, lower_bound
-from muxlab.pulses.chain import ChainCost, chain_cost
-from muxlab.pulses.families import FAMILIES, block_sizes
-from muxlab.pulses.monte_carlo import error_propagation
-from muxlab.pulses.quality import RELAXATION_TIME
-from muxlab.pulses.scaling import measures, scaling_curve
-from muxlab.pulses.targets import named_target
+from muxlab.pulses.analysis.error_growth import error_propagation
+from muxlab.pulses.analysis.lower_bounds import TABLE_QUBITS, lower_bound
+from muxlab.pulses.analysis.scaling import measures, scaling_curve
+from muxlab.pulses.assembly.block_times import SOURCES
+from muxlab.pulses.assembly.cnot_routing import ChainCost, chain_cost
+from muxlab.pulses.assembly.families import FAMILIES, block_sizes
+from muxlab.pulses.assembly.large_gates import MAX_ASSEMBLY_QUBITS, check_gate
+from muxlab.pulses.control.targets import named_target
+from muxlab.pulses.relaxation import RELAXATION_TIME
 from muxlab.synthesis.multiplexors.approximation import truncate
 from muxlab.synthesis.multiplexors.multiplexor import Multiplexor
 from muxlab.synthesis.unitaries.compilation import compile_unitary

@@ -28,9 +28,9 @@ from muxlab.labs.shell.layout import column, row, section
 from muxlab.labs.shell.model import Outcome, State
 from muxlab.labs.shell.page import Page, Tabs, View
 from muxlab.linalg.arrays import bits_for
-from muxlab.pulses.block_times import SOURCES
-from muxlab.pulses.families import FAMILIES, block_sizes
-from muxlab.pulses.quality import quality
+from muxlab.pulses.assembly.block_times import SOURCES
+from muxlab.pulses.assembly.families import FAMILIES, block_sizes
+from muxlab.pulses.relaxation import quality
 from muxlab.readers.numbers import matrix_in_source
 from muxlab.readers.options import ReadOptions
 from muxlab.readers.sources import Source

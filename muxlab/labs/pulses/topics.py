@@ -14,8 +14,8 @@ from muxlab.labs.shell.model import Outcome, State
 from muxlab.labs.shell.page import Page, SideWork, View
 from muxlab.labs.shell.plots import BLUE, GREY, ORANGE
 from muxlab.linalg.arrays import Array, bits_for
-from muxlab.pulses.block_times import SOURCES
-from muxlab.pulses.quality import break_even_fidelity, quality
+from muxlab.pulses.assembly.block_times import SOURCES
+from muxlab.pulses.relaxation import break_even_fidelity, quality
 
 RELAXATION_TIMES = (2, 3, 5, 7, 10, 15, 20, 30, 50, 70, 100, 150, 250, 500, 1000, 2000, 5000, 20_000)
 _MEASURES = "ξ is the speed-up over two-qubit blocks, π that of one direct pulse, and η = ξ/π."

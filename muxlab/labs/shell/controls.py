@@ -11,7 +11,7 @@ from muxlab.base.errors import InputError, quote
 from muxlab.labs.shell.components import static
 from muxlab.labs.shell.model import LabModel, State
 from muxlab.labs.shell.visit import Visit
-from muxlab.readers.cells import number_in
+from muxlab.readers.numbers.text.cells import number_in
 
 #: A value, or a function that gives it for a state.
 Following = Any

@@ -1,0 +1,1 @@
+"""Large gates on an Ising chain, put together from blocks for which pulses are known."""

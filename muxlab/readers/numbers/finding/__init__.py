@@ -1,0 +1,1 @@
+"""Finding the angles, amplitudes or matrix in what a format's reader gives."""

@@ -1,0 +1,94 @@
+"""Finding a matrix, or the 2×2 matrices of a multiplexor, in a block or a table."""
+
+import numpy as np
+
+from muxlab.base.errors import InputError
+from muxlab.linalg.arrays import Array
+from muxlab.linalg.unitaries import check_matrix_size
+from muxlab.readers.numbers.arrays_and_sheets import NumberArray, Sheet, from_pairs, shape_text
+from muxlab.readers.numbers.finding.tables import IMAGINARY_NAME, INDEX_NAME, REAL_NAME, Table, are_labels, table_of
+from muxlab.readers.numbers.text.cells import Row, is_word, numbers_in
+from muxlab.readers.options import ReadOptions, option_hint
+
+
+def square_matrix_in(content: NumberArray | Sheet, options: ReadOptions, max_qubits: int) -> Array:
+    if isinstance(content, NumberArray):
+        matrix = _unpaired(content.values, options, 2)
+    else:
+        table = table_of(content)
+        # One row may turn out to be the columns' numbers.
+        check_matrix_size(min(len(table.rows) - 1, table.width), max_qubits)
+        matrix = _numbers(table, options, (len(table.rows), 2 * len(table.rows)))
+    if matrix.size == 1:
+        return matrix.reshape(1, 1)
+    if matrix.ndim != 2 or matrix.shape[0] != matrix.shape[1] or matrix.size == 0:
+        may_be_pairs = matrix.ndim == 2 and matrix.shape[1] == 2 * matrix.shape[0]
+        cure = f" If they are real and imaginary parts side by side, give {option_hint('pairs', True)}." * may_be_pairs
+        raise InputError(f"A matrix must be square, but these are {shape_text(matrix)} numbers.{cure}")
+    check_matrix_size(len(matrix), max_qubits)
+    return matrix
+
+
+def branch_matrices_in(content: NumberArray | Sheet, options: ReadOptions) -> Array:
+    """Stacked, or one to a row."""
+    if isinstance(content, NumberArray):
+        values = _unpaired(content.values, options, 3)
+    else:
+        values = _numbers(table_of(content), options, (2, 4, 8))
+    if values.ndim == 3 and values.shape[1:] != (2, 2) and values.shape[:2] == (2, 2):
+        # MATLAB stacks matrices along the last axis.
+        values = np.moveaxis(values, 2, 0)
+    is_stack = values.shape[1:] == (2, 2) if values.ndim > 2 else values.shape[-1:] in ((2,), (4,))
+    if not is_stack or values.size == 0 or values.size % 4:
+        raise InputError(
+            f"Give each branch's 2×2 matrix as two rows, or as one row of four. These are {shape_text(values)} numbers."
+        )
+    return values.reshape(-1, 2, 2)
+
+
+def _unpaired(array: Array, options: ReadOptions, dimensions: int) -> Array:
+    """An extra last axis of length 2 can only be [real, imaginary]."""
+    if array.ndim == dimensions + 1 and array.shape[-1] == 2 and not np.any(array.imag):
+        return from_pairs(array)[..., 0]
+    return from_pairs(array) if options.pairs else array
+
+
+def _numbers(table: Table, options: ReadOptions, widths: tuple[int, ...]) -> Array:
+    """The table's numbers, without the labels that keep it from having one of the widths."""
+    rows = _without_remarks(table)
+    table = Table(rows, table.header[: len(rows[0].cells)], "")
+    for row in rows:
+        if len(row.cells) != len(rows[0].cells):
+            raise InputError(
+                f"Line {row.line} has {len(row.cells)} entries, but line {rows[0].line} has {len(rows[0].cells)}. "
+                "Give rows of equal length."
+            )
+    if _has_numbers_for_names(table):
+        rows = rows[1:]
+    first = int(_has_row_labels(table, widths))
+    values = np.array([numbers_in(Row(row.line, row.cells[first:])) for row in rows])
+    names = table.header[first:]
+    named_pairs = all(map(REAL_NAME.search, names[0::2])) and all(map(IMAGINARY_NAME.search, names[1::2]))
+    return from_pairs(values) if options.pairs or (len(names) > 1 and named_pairs) else values
+
+
+def _without_remarks(table: Table) -> list[Row]:
+    """A last column with a name and nothing but words is no part of the matrix."""
+    last = table.width - 1
+    if last and table.header and all(not cell or is_word(cell) for cell in table.cells(last)):
+        return [Row(row.line, row.cells[:last]) for row in table.rows]
+    return table.rows
+
+
+def _has_numbers_for_names(table: Table) -> bool:
+    """pandas names columns 0, 1, 2…. Beyond two columns, that is no row of a unitary."""
+    is_extra = len(table.rows) == table.width + 1 or table.width > 2
+    return not table.header and len(table.rows) > 1 and table.width > 1 and is_extra and are_labels(table.rows[0].cells)
+
+
+def _has_row_labels(table: Table, widths: tuple[int, ...]) -> bool:
+    if table.width - 1 not in widths:
+        return False
+    is_named = bool(table.header and INDEX_NAME.fullmatch(table.header[0]))
+    labels = table.cells(0)
+    return all(map(is_word, labels)) or (are_labels(labels) and (len(labels) > 1 or is_named))

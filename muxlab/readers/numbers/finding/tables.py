@@ -1,0 +1,173 @@
+"""Telling the numbers in rows of cells from their titles, headers and labels."""
+
+import re
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from muxlab.base.errors import InputError, notify, quote
+from muxlab.linalg.arrays import Array
+from muxlab.readers.numbers.arrays_and_sheets import Sheet
+from muxlab.readers.numbers.text.cells import Row, is_date, is_word, number_at, number_in, stands_for_number
+
+REAL_NAME = re.compile(r"(?<![a-z])re(al)?(?![a-z])", re.IGNORECASE)
+IMAGINARY_NAME = re.compile(r"(?<![a-z])im(ag(inary)?)?(?![a-z])", re.IGNORECASE)
+BINARY_NAME = r"(basis[ _])?state|basis|bits|bit[ _]?string|binary|ket"
+#: The heading that the keys of a JSON object or a dict get, when it becomes a table.
+KEY_NAME = "key"
+INDEX_NAME = re.compile(
+    rf"|#|[bijkn]|i?dx|id|index|{KEY_NAME}|branch|row|no\.?|nr\.?|unnamed: 0|{BINARY_NAME}", re.IGNORECASE
+)
+BITS = re.compile(r"\|?(?:0b)?([01]{1,24})>?:?")
+_UNIT_CELL = re.compile(r"|[(\[].*|°|deg\w*|rad\w*|-", re.IGNORECASE)
+_SUMMARY = re.compile(r"(grand )?(totals?|sum|summe|mean|average|norm):?", re.IGNORECASE)
+_REMARKED_NUMBER = re.compile(r"[^\W\d]++\.? [-+]?\d*+\.\d++")
+#: A row is judged by its first cells.
+_SAMPLE = 256
+
+
+@dataclass(frozen=True)
+class Table:
+    """Rows of numbers, under the text that came before them."""
+
+    rows: list[Row]
+    #: A name for every column, or none at all.
+    header: list[str]
+    #: Titles, comments and names.
+    notes: str
+
+    @cached_property
+    def width(self) -> int:
+        return max(len(self.header), max(len(row.cells) for row in self.rows))
+
+    def cells(self, column: int) -> list[str]:
+        return [row.cells[column] if column < len(row.cells) else "" for row in self.rows]
+
+    def numbers(self, column: int) -> Array:
+        return np.array([number_at(cell, row.line) for cell, row in zip(self.cells(column), self.rows, strict=True)])
+
+    def heading(self, column: int) -> str:
+        return self.header[column] if self.header else ""
+
+    def name(self, column: int) -> str:
+        return quote(self.heading(column)) if self.heading(column) else str(column + 1)
+
+    def numeric_columns(self) -> list[int]:
+        sample = self.rows[:20] + self.rows[20:][-20:]
+        return sorted({place for row in sample for place, cell in enumerate(row.cells) if stands_for_number(cell)})
+
+
+def table_of(sheet: Sheet) -> Table:
+    rows = _trimmed(sheet.rows)
+    first = next((place for place, row in enumerate(rows) if not _is_heading(row, rows[-1])), None)
+    if first is None:
+        sample = f", only text such as {quote(' '.join(rows[-1].cells))}" if rows else ""
+        raise InputError(f"The input holds no numbers{sample}. Give at least one.")
+    # Between a header and its numbers, `about 0.125` is a number with a remark, and must not pass for a title.
+    first -= first > 1 and bool(_REMARKED_NUMBER.fullmatch(" ".join(rows[first - 1].cells)))
+    first += _numbered_header_lines(rows[first:])
+    headings, body = rows[:first], _without_summary(rows[first:])
+    if headings:
+        # Each page of a long listing may repeat the header.
+        body = [row for row in body if row.cells != headings[-1].cells] or body
+    header, used = _header(headings, max(len(row.cells) for row in body), [row.cells[0] for row in body])
+    titles = [" ".join(row.cells) for row in headings[: first - used]]
+    return Table(body, header, "\n".join([sheet.notes, *titles]).strip())
+
+
+def _trimmed(rows: list[Row]) -> list[Row]:
+    """Without empty rows, the empty columns on the left, and the empty cells at each row's end."""
+    rows = [row if row.cells[-1] else Row(row.line, _without_last_blanks(row.cells)) for row in rows if any(row.cells)]
+    body = rows[len(rows) // 2 :]
+    margin = min((_first_filled(row.cells) for row in body), default=0)
+    if not margin:
+        return rows
+    return [Row(row.line, row.cells[min(margin, _first_filled(row.cells)) :]) for row in rows]
+
+
+def _first_filled(cells: list[str]) -> int:
+    return 0 if cells[0] else next(place for place, cell in enumerate(cells) if cell)
+
+
+def _without_last_blanks(cells: list[str]) -> list[str]:
+    return cells[: len(cells) - _first_filled(cells[::-1])]
+
+
+def _is_heading(row: Row, last: Row) -> bool:
+    cells = row.cells[:_SAMPLE]
+    if len(cells) > 1 and last.cells[0] and are_labels(cells[1:]) and (not cells[0] or _is_corner(row, last)):
+        return True
+    words = [place for place, cell in enumerate(cells) if is_word(cell)]
+    # Names such as i and e are also numbers.
+    numbers = [place for place, cell in enumerate(cells) if stands_for_number(cell) and not cell.isalpha()]
+    if not words:
+        return row is not last and len(cells) == 1 and is_date(cells[0]) and len(last.cells) > 1
+    if not numbers:
+        # One word beside what may be a mistyped number is a row of data with a label.
+        unreadable = sum(number_in(cell) is None and any(map(str.isalnum, cell)) for cell in cells)
+        return len(words) > 1 or unreadable == 1
+    if row is last:
+        return False
+    if numbers[0] == 0:
+        return len(row.cells) != len(last.cells) and len(words) >= len(numbers) and words[0] == 1 and cells[0].isdigit()
+    return any(place >= len(last.cells) or stands_for_number(last.cells[place]) for place in words)
+
+
+def _is_corner(row: Row, last: Row) -> bool:
+    """Whether a word heads the labels of the rows, as `branch` does in `branch,0,1,2,3`."""
+    return row is not last and len(row.cells) > 3 and is_word(row.cells[0]) and row.cells[1:] != last.cells[1:]
+
+
+def _numbered_header_lines(rows: list[Row]) -> int:
+    """pandas prints 0 1 2 over the columns, and the index's name, if it has one, on the next line."""
+    if len(rows) < 2 or len(rows[0].cells) != len(rows[-1].cells) - 1 or rows[0].cells[0] != "0":
+        return 0
+    lines = 2 if len(rows) > 2 and len(rows[1].cells) == 1 and is_word(rows[1].cells[0]) else 1
+    index = [row.cells[0] for row in rows[lines:]]
+    return lines if index[0] == "0" and counts_up(rows[0].cells) and counts_up(index) else 0
+
+
+def _without_summary(rows: list[Row]) -> list[Row]:
+    while len(rows) > 1 and _SUMMARY.fullmatch(label := rows[-1].cells[_first_filled(rows[-1].cells)]):
+        notify(f"The last row, {quote(label)}, was left out.")
+        rows = rows[:-1]
+    return rows
+
+
+def _header(headings: list[Row], width: int, first_column: list[str]) -> tuple[list[str], int]:
+    """The columns' names, and how many of the last headings they take up."""
+    if not headings or "=" in headings[-1].cells:
+        return [], 0
+    last, above = headings[-1].cells, headings[-2].cells if len(headings) > 1 else []
+    if len(above) == len(last) == width and all(map(_UNIT_CELL.fullmatch, last)):
+        return [f"{name} {unit}".strip() for name, unit in zip(above, last, strict=True)], 2
+    if len(last) == width:
+        return last, 1
+    # R and pandas leave out the name of the index, or put it on a line of its own.
+    if len(last) == 1 and len(above) == width - 1 > 0 and counts_up(first_column):
+        return last + above, 2
+    if len(last) == width - 1 and counts_up(first_column):
+        return ["", *last], 1
+    if len(last) > width == 1 and INDEX_NAME.fullmatch(last[0]) and are_labels(first_column):
+        return last, 1
+    # The last column may have no name, or no values.
+    fits = min(len(last), width) > 1 and abs(len(last) - width) == 1
+    return (last + [""] * (width - len(last)), 0) if fits else ([], 0)
+
+
+def counts_up(cells: list[str]) -> bool:
+    """Whether the cells are 0, 1, 2… or 1, 2, 3…, as whole numbers or, if there are several, in any notation."""
+    start = number_in(cells[0].rstrip(":"))
+    if start is None or start not in (0, 1):
+        return False
+    numbered = enumerate(cells, start=int(start.real))
+    if len(cells) > 2:
+        return all(number_in(cell.rstrip(":")) == number for number, cell in numbered)
+    return all(cell.rstrip(":") == str(number) for number, cell in numbered)
+
+
+def are_labels(cells: list[str]) -> bool:
+    """Whether the cells count up, in decimal or in binary."""
+    in_binary = ((bits := BITS.fullmatch(cell)) and int(bits[1], 2) == place for place, cell in enumerate(cells))
+    return counts_up(cells) or all(in_binary)

@@ -1,0 +1,1 @@
+"""What the text formats share: lines, cells, decimal marks and arithmetic."""
