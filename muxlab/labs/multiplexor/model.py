@@ -1,7 +1,6 @@
 """The state of the multiplexor lab."""
 
 from collections.abc import Callable
-from functools import cache, lru_cache
 from typing import Any
 
 import numpy as np
@@ -11,61 +10,33 @@ from muxlab import examples
 from muxlab.base.errors import InputError, check_choice, check_integer
 from muxlab.base.progress import Monitor
 from muxlab.circuits.formats.matrices import array_file
-from muxlab.labs.multiplexor.conventions import angle_scale, from_convention, in_convention
-from muxlab.labs.multiplexor.readouts import columns_of
-from muxlab.labs.shell.input_model import MULTIPLEXOR_KINDS, settle_input
-from muxlab.labs.shell.model import BUDGETS, LabModel, Outcome, State, budget_in, settle_budget
-from muxlab.labs.shell.programs import call, program
+from muxlab.labs.multiplexor.kinds import KINDS, kind_of
+from muxlab.labs.multiplexor.kinds.multiplexor import MultiplexorKind, uses_deficit
+from muxlab.labs.shell.input_model import settle_input
+from muxlab.labs.shell.model import BUDGETS, LabModel, Outcome, State, settle_budget
 from muxlab.linalg.arrays import Array
-from muxlab.linalg.gray import Permutation, popcount
-from muxlab.linalg.precision import noise_in_angles, noise_in_entries, notify_of_noise
+from muxlab.linalg.gray import popcount
+from muxlab.linalg.precision import notify_of_noise
 from muxlab.linalg.subsets import FITS, errors_by_subset
 from muxlab.linalg.walsh import ORDERS
 from muxlab.readers.numbers import formula_values
-from muxlab.synthesis.diagonals.compilation import compile_diagonal, diagonal_frontier
-from muxlab.synthesis.multiplexors.approximation import (
-    METHODS,
-    U2_METHODS,
-    approximate,
-    frontier_results,
-    truncate,
-)
-from muxlab.synthesis.multiplexors.bit_deficit import best_truncations, check_deficit
-from muxlab.synthesis.multiplexors.error_table import my_moo_files
-from muxlab.synthesis.multiplexors.kept_terms import check_terms, keep_terms
+from muxlab.synthesis.multiplexors.bit_deficit import check_deficit
+from muxlab.synthesis.multiplexors.kept_terms import check_terms
 from muxlab.synthesis.multiplexors.multiplexor import AXES, Multiplexor
 from muxlab.synthesis.multiplexors.permutations import NAMED, check_permutation
 from muxlab.synthesis.multiplexors.u2 import U2Multiplexor
-from muxlab.synthesis.multiplexors.u2_bit_deficit import exact_counterpart
-from muxlab.synthesis.result import Result, walk_of
-from muxlab.synthesis.states.preparation import prepare_state, prepared_by, state_frontier
-
-METHODS_OF = {"rotation": (*METHODS, "chosen"), "u2": U2_METHODS, "diagonal": ("auto",), "state": ("auto",)}
-TABS_OF = {
-    "rotation": ("errors", "spectrum", "frontier", "values", "basis", "constancy"),
-    "u2": ("frontier", "values"),
-    "diagonal": ("frontier", "values"),
-    "state": ("frontier", "values"),
-}
-_OPENING = {
-    "rotation": {"example": "paper", "size": 3, "method": "deficit"},
-    "u2": {"example": "driven qubit", "size": 6, "method": "auto", "max_error": 0.02},
-    "diagonal": {"example": "eckart", "size": 7, "method": "auto", "max_error": 0.02},
-    "state": {"example": "gaussian", "size": 8, "method": "auto", "max_infidelity": 1e-3},
-}
-_QUICK_CONTROLS = 11
-_MAX_MY_MOO_CONTROLS = 12
+from muxlab.synthesis.result import walk_of
 
 
 class MultiplexorModel(LabModel):
     """A multiplexor, a diagonal or a state, and how to approximate it. `result` follows the parameters."""
 
     LAB = "multiplexor"
-    TABS = TABS_OF["rotation"]
+    TABS = tuple(dict.fromkeys(tab for kind in KINDS.values() for tab in kind.tabs))
     VIEW_ONLY = frozenset({"tab", "convention", "order"})
     SLIDERS = frozenset({"deficit", "size", *BUDGETS})
 
-    kind = param.Selector(objects=list(MULTIPLEXOR_KINDS), doc="What `values` holds.")
+    kind = param.Selector(objects=list(KINDS), doc="What `values` holds.")
     values = param.Parameter(doc="The angles φ, the 2×2 matrices, the phases or the amplitudes.")
     example = param.String("paper", doc="The example's name, or empty for one's own numbers.")
     formula = param.String(doc="A formula in x that gives the values, or empty.")
@@ -88,7 +59,7 @@ class MultiplexorModel(LabModel):
     @property
     def phi(self) -> Array:
         """The angles of a rotation multiplexor. Setting them selects that kind."""
-        return self.values if self.kind != "u2" else U2Multiplexor(self.values).phi
+        return KINDS[self.kind].phi(self.values)
 
     @phi.setter
     def phi(self, angles: Any) -> None:
@@ -98,16 +69,16 @@ class MultiplexorModel(LabModel):
         if "kind" in changed and (state.kind != self.kind or "fresh" in changed):
             _open_kind(state, changed)
         new_values = _settle_values(state, changed)
+        kind = kind_of(state)
         if new_values:
-            has_entries = state.kind in ("state", "u2")
-            notify_of_noise((noise_in_entries if has_entries else noise_in_angles)(state.values))
+            notify_of_noise(kind.noise(state.values))
         if "method" not in changed:
             _follow_with_method(state, changed)
-        check_choice("For this kind of input, method", state.method, METHODS_OF[state.kind])
+        check_choice("For this kind of input, method", state.method, kind.methods)
         without_budget = changed & {"deficit", "permutation", "terms"} or _switched_on(state, changed, "up_to_diagonal")
         if (without_budget and not changed & set(BUDGETS)) or state.method == "chosen":
             vars(state).update(dict.fromkeys(BUDGETS))
-        settle_budget(state, changed, ("max_infidelity" if state.kind == "state" else "max_error", "max_cnots"))
+        settle_budget(state, changed, kind.budgets)
         if "deficit" not in changed:
             state.deficit = min(state.deficit, state.size)
         state.deficit = check_deficit(state.deficit, state.size)
@@ -122,7 +93,7 @@ class MultiplexorModel(LabModel):
         kept = state.terms if "terms" in changed else [term for term in state.terms if term < len(state.values)]
         state.terms = check_terms(kept, len(state.values))
         _settle_switches(state, changed)
-        state.tab = state.tab if state.tab in TABS_OF[state.kind] else TABS_OF[state.kind][0]
+        state.tab = state.tab if state.tab in kind.tabs else kind.tabs[0]
 
     def _terms_to_start_from(self, state: State, new_values: bool) -> list[int]:
         if not new_values and (known := self.known_outcome()) is not None:
@@ -136,80 +107,23 @@ class MultiplexorModel(LabModel):
         self.update(terms=set(kept) ^ {term})
 
     def is_quick(self) -> bool:
-        if self.kind != "rotation" or self.method == "auto":
-            return False
-        return self.size <= (_QUICK_CONTROLS if self.method == "deficit" else 8)
+        return KINDS[self.kind].is_quick(self.state)
 
     @staticmethod
     def compute(state: State, monitor: Monitor) -> Outcome:
-        options = {**budget_in(state), **monitor.as_options()}
-        if state.kind in ("diagonal", "state"):
-            result = (prepare_state if state.kind == "state" else compile_diagonal)(state.values, **options)
-            circuit = result.circuit
-            actual = prepared_by(circuit) if state.kind == "state" else circuit.apply(np.ones(len(state.values)))
-            return Outcome(result, {"actual": actual})
-        mux = multiplexor_in(state)
-        if state.method == "chosen":
-            result = keep_terms(mux, state.terms, refit=state.fit == "midpoint")
-        elif uses_deficit(state):
-            result = _truncation(mux, state)
-            if state.kind == "u2":
-                return Outcome(result, {"exact_cnots": exact_counterpart(mux, result).cnot_count})
-        else:
-            result = approximate(mux, method=state.method, fit=state.fit, **options)
-        return Outcome(result.time_reversed() if state.time_reversed else result)
+        return kind_of(state).compute(state, monitor)
 
     def python(self) -> str:
-        state, budget = self.state, budget_in(self.state)
-        if state.kind in ("diagonal", "state"):
-            function, name = (
-                ("prepare_state", "amplitudes") if state.kind == "state" else ("compile_diagonal", "phases")
-            )
-            return program(state.values, name, f"result = {call(function, name, **budget)}")
-        name = "matrices" if state.kind == "u2" else "phi"
-        mux = call("U2Multiplexor", name) if state.kind == "u2" else call("Multiplexor", name, axis=state.axis)
-        if angle_scale(state) != 1:
-            name, mux = "theta", call("Multiplexor.from_gate_angles", "theta", axis=state.axis)
-        fit = None if state.fit == "mean" else state.fit
-        if state.method == "chosen":
-            line = call("keep_terms", "mux", repr(list(state.terms)), refit=fit is not None)
-        elif uses_deficit(state):
-            line = call("truncate", "mux", str(state.deficit), repr(state.permutation), fit=fit, **_u2_options(state))
-        else:
-            line = call("approximate", "mux", **budget, method=state.method, fit=fit)
-        line += ".time_reversed()" * state.time_reversed
-        return program(in_convention(state), name, f"mux = {mux}", f"result = {line}")
+        return KINDS[self.kind].python(self.state)
 
     def files(self) -> dict[str, Callable[[], tuple[str, str | bytes]]]:
-        files = super().files()
-        files["CSV"] = lambda: ("values.csv", _csv(*columns_of(self.state, self.outcome)))
-        files["Input"] = lambda: ("input.npy", array_file(in_convention(self.state), ".npy"))
-        if self.up_to_diagonal:
-            files["Diagonal"] = lambda: ("diagonal_phases.npy", array_file(self.result.diagonal_phases, ".npy"))
-        if self.kind == "rotation" and self.size <= _MAX_MY_MOO_CONTROLS:
-            texts = cache(lambda: my_moo_files(Multiplexor(self.values), self.fit))
-            files["out_phis.txt"] = lambda: ("out_phis.txt", texts()["out_phis.txt"])
-            files["out_error.txt"] = lambda: ("out_error.txt", texts()["out_error.txt"])
-        return files
-
-
-def _truncation(mux: Any, state: State) -> Result:
-    permutation = state.permutation
-    if state.kind == "rotation" and permutation == "dominant" and state.size <= _QUICK_CONTROLS:
-        permutation = _best_permutations(mux, state.fit)[state.deficit]
-    return truncate(mux, state.deficit, permutation, fit=state.fit, **_u2_options(state))
-
-
-def _u2_options(state: State) -> dict[str, Any]:
-    if state.kind != "u2":
-        return {}
-    return {"route": "alpha-beta" if state.method == "alpha-beta" else "middle", "up_to_diagonal": state.up_to_diagonal}
-
-
-@lru_cache(maxsize=64)
-def _best_permutations(mux: Multiplexor, fit: str) -> list[Permutation]:
-    """For every deficit at once, so that moving the slider repeats no search."""
-    return [permutation for _, permutation, _ in best_truncations(mux.phi, fit, range(mux.num_controls + 1))]
+        state, kind = self.state, KINDS[self.kind]
+        return {
+            **super().files(),
+            "CSV": lambda: ("values.csv", _csv(kind.csv_header(state), kind.compare(state, self.outcome))),
+            "Input": lambda: ("input.npy", array_file(kind.as_stated(state), ".npy")),
+            **kind.files(state, lambda: self.result),
+        }
 
 
 def _given(source: Any) -> dict[str, Any]:
@@ -225,7 +139,7 @@ def model_of(source: Any, **state: Any) -> MultiplexorModel:
 
 def _open_kind(state: State, changed: set[str]) -> None:
     """A new kind starts from its own example, in whatever the same change does not set."""
-    opening = {"formula": "", **dict.fromkeys(BUDGETS), **_OPENING[state.kind]}
+    opening = {"formula": "", **dict.fromkeys(BUDGETS), **kind_of(state).opening}
     if changed & set(BUDGETS):
         opening.update(dict.fromkeys(BUDGETS))
     vars(state).update({name: value for name, value in opening.items() if name not in changed})
@@ -233,15 +147,15 @@ def _open_kind(state: State, changed: set[str]) -> None:
 
 
 def _settle_values(state: State, changed: set[str]) -> bool:
-    kind = MULTIPLEXOR_KINDS[state.kind]
+    kind = kind_of(state)
     has_values = "values" in changed and state.values is not None
     if "formula" not in changed and (has_values or ("example" in changed and state.example)):
         state.formula = ""
     if state.formula and not has_values and changed & {"formula", "size", "convention"}:
-        if state.kind == "u2":
-            raise InputError("A formula gives one number for each branch, and a U(2) multiplexor needs a matrix.")
-        bits = check_integer("size", state.size, 0, kind.sizes[-1])
-        state.values = from_convention(formula_values(state.formula, bits), state)
+        if "formula" not in kind.settings:
+            raise InputError(f"A formula gives one number for each branch, and a {kind.label} needs a matrix.")
+        bits = check_integer("size", state.size, 0, kind.numbers.sizes[-1])
+        state.values = kind.from_stated(formula_values(state.formula, bits), state)
         changed = (changed | {"values"}) - {"example"}
     elif (
         "size" in changed
@@ -250,14 +164,14 @@ def _settle_values(state: State, changed: set[str]) -> bool:
     ):
         # The general form of these examples is the paper's recipe: sorted random angles.
         state.example = "sorted"
-    return settle_input(state, changed, kind)
+    return settle_input(state, changed, kind.numbers)
 
 
 def _follow_with_method(state: State, changed: set[str]) -> None:
     """Setting what only one method uses selects that method."""
     if "terms" in changed:
         state.method = "chosen"
-    elif state.kind == "u2" and _switched_on(state, changed, "up_to_diagonal"):
+    elif "up_to_diagonal" in kind_of(state).settings and _switched_on(state, changed, "up_to_diagonal"):
         state.method = "alpha-beta"
     elif changed & {"deficit", "permutation"} and state.method != "alpha-beta":
         state.method = "deficit"
@@ -271,9 +185,13 @@ def _switched_on(state: State, changed: set[str], name: str) -> bool:
 
 def _settle_switches(state: State, changed: set[str]) -> None:
     """A switch goes off when the lab leaves what it applies to, and cannot be switched on there."""
+    settings = kind_of(state).settings
     scopes = {
-        "up_to_diagonal": (state.kind == "u2" and uses_deficit(state), "a U(2) multiplexor with a bit deficit"),
-        "time_reversed": (state.kind == "rotation", "a rotation multiplexor"),
+        "up_to_diagonal": (
+            "up_to_diagonal" in settings and uses_deficit(state),
+            "a U(2) multiplexor with a bit deficit",
+        ),
+        "time_reversed": ("time_reversed" in settings, "a rotation multiplexor"),
     }
     for name, (applies, scope) in scopes.items():
         if _switched_on(state, changed, name) and not applies:
@@ -281,38 +199,32 @@ def _settle_switches(state: State, changed: set[str]) -> None:
         setattr(state, name, getattr(state, name) and applies)
 
 
-def uses_deficit(state: State) -> bool:
-    return state.method in ("deficit", "alpha-beta") and not budget_in(state)
-
-
 def multiplexor_in(state: State) -> Any:
-    return U2Multiplexor(state.values) if state.kind == "u2" else Multiplexor(state.values, state.axis)
+    kind = kind_of(state)
+    assert isinstance(kind, MultiplexorKind)
+    return kind.multiplexor(state)
 
 
-def exact_cnots(state: State) -> int:
-    """What the input costs without any search for structure."""
-    size, bits = len(state.values), state.size
-    costs = {"rotation": size * (bits > 0), "u2": 3 * size - 3, "diagonal": max(size - 2, 0), "state": size - bits - 1}
-    return costs[state.kind]
+def general_cnots(state: State) -> int:
+    return kind_of(state).general_cnots(state.size)
 
 
 def subset_errors(state: State, monitor: Monitor) -> Array:
     return errors_by_subset(state.values, state.fit)
 
 
-def _csv(names: list[str], columns: list[Array]) -> str:
-    rows = zip(range(len(columns[0])), *(column.tolist() for column in columns), strict=True)
-    return (
-        "\n".join([",".join(["branch", *names]), *(",".join(repr(v).strip("()") for v in row) for row in rows)]) + "\n"
-    )
+def _csv(header: tuple[str, ...], columns: tuple[Array, ...]) -> str:
+    lines = [",".join(["branch", *header])]
+    for branch, numbers in enumerate(zip(*(column.tolist() for column in columns), strict=True)):
+        # Python puts a complex number in brackets, which spreadsheets do not read.
+        lines.append(",".join([str(branch), *(repr(number).strip("()") for number in numbers)]))
+    return "\n".join(lines) + "\n"
 
 
 def frontiers(state: State, monitor: Monitor) -> dict[str, list[tuple[int, float]]]:
     """(CNOTs, error) along each method's frontier. For a state, the infidelity."""
-    if state.kind in ("diagonal", "state"):
-        figure = "infidelity" if state.kind == "state" else "error"
-        curve = (state_frontier if state.kind == "state" else diagonal_frontier)(state.values, monitor)
-        return {"auto": [(result.circuit.cnot_count, getattr(result, figure)) for result in curve]}
-    methods = [method for method in METHODS_OF[state.kind] if method != "chosen"]
-    curves = {method: frontier_results(multiplexor_in(state), method, state.fit, monitor) for method in methods}
-    return {method: [(r.circuit.cnot_count, r.error) for r in curve] for method, curve in curves.items()}
+    kind = kind_of(state)
+    return {
+        method: [(result.circuit.cnot_count, getattr(result, kind.figure)) for result in curve]
+        for method, curve in kind.frontiers(state, monitor).items()
+    }

@@ -1,5 +1,6 @@
 """The page of the multiplexor lab."""
 
+from collections.abc import Callable
 from typing import Any
 
 import panel as pn
@@ -7,14 +8,14 @@ import panel as pn
 from muxlab.labs.gatesets.model import t_count_of
 from muxlab.labs.multiplexor.basis import basis_html, constancy_html
 from muxlab.labs.multiplexor.circuit_view import Paged, gates_html, walks_html
-from muxlab.labs.multiplexor.conventions import angle_scale, from_convention
-from muxlab.labs.multiplexor.model import METHODS_OF, TABS_OF, exact_cnots, multiplexor_in, uses_deficit
-from muxlab.labs.multiplexor.plots import METHOD_LABELS, FrontierPlot, SpectrumPlot, ValuesPlot, symbol_of
+from muxlab.labs.multiplexor.kinds import KINDS, kind_of
+from muxlab.labs.multiplexor.kinds.multiplexor import TRUNCATIONS, uses_deficit
+from muxlab.labs.multiplexor.model import general_cnots, multiplexor_in
+from muxlab.labs.multiplexor.plots import METHOD_LABELS, FrontierPlot, SpectrumPlot, ValuesPlot
 from muxlab.labs.multiplexor.tables import ErrorTable, values_html
 from muxlab.labs.shell import markup
 from muxlab.labs.shell.budget_control import budget_control
 from muxlab.labs.shell.cards import cnot_card, error_card, infidelity_card, linearized_card
-from muxlab.labs.shell.input_model import MULTIPLEXOR_KINDS
 from muxlab.labs.shell.input_panel import InputControl
 from muxlab.labs.shell.layout import column, panel, row, section
 from muxlab.labs.shell.model import Outcome, State
@@ -22,25 +23,6 @@ from muxlab.labs.shell.page import Group, Page, SideWork, Tabs, Text, View
 from muxlab.synthesis.multiplexors.permutations import format_permutation
 from muxlab.synthesis.result import Result
 
-_KINDS = {"Rotation multiplexor": "rotation", "U(2) multiplexor": "u2", "Diagonal": "diagonal", "State": "state"}
-_PURPOSES = {
-    "rotation": (
-        "A multiplexor turns one qubit by a different angle for each state of its controls. "
-        "Allow a little error, and it needs far fewer CNOTs."
-    ),
-    "u2": (
-        "A U(2) multiplexor applies a different one-qubit gate for each state of its controls. "
-        "Allow a little error, and it needs fewer CNOTs."
-    ),
-    "diagonal": "A diagonal gives each basis state its own phase. Allow a little error, and it needs far fewer CNOTs.",
-    "state": "This circuit prepares a state from |0…0⟩. Allow a little infidelity, and it needs far fewer CNOTs.",
-}
-_SAMPLES = {
-    "rotation": "0, pi/8, 3π/4, -pi",
-    "u2": "1 0 0 1\n0 1 1 0",
-    "diagonal": "0, pi/8, 3π/4, -pi",
-    "state": "0.6, 0, 0, 0.8i",
-}
 _TIME_REVERSAL = (
     "Time reversal: the gates run in the opposite order, and the matrix is the same. Inverting a circuit reverses its "
     "gates and negates its angles. Negating the angles once more inverts the multiplexor back, and leaves only the "
@@ -52,18 +34,18 @@ _UP_TO_DIAGONAL = (
 )
 
 
-def _is_rotation(state: State) -> bool:
-    return bool(state.kind == "rotation")
+def _takes(setting: str) -> Callable[[State], bool]:
+    return lambda state: setting in kind_of(state).settings
 
 
 def _budgets(state: State) -> dict[str, str]:
-    none = "Set the bit deficit" if state.method in ("deficit", "alpha-beta") else "None: exact"
-    return {"": none, "max_infidelity" if state.kind == "state" else "max_error": "", "max_cnots": ""}
+    none = "Set the bit deficit" if state.method in TRUNCATIONS else "None: exact"
+    return {"": none, **dict.fromkeys(kind_of(state).budgets, "")}
 
 
 class MultiplexorPage(Page):
     def purpose(self) -> str:
-        return _PURPOSES[self.model.kind]
+        return KINDS[self.model.kind].purpose
 
     def build(self) -> tuple[list[Any], View]:
         self._fewest_t = SideWork(self)
@@ -75,7 +57,7 @@ class MultiplexorPage(Page):
             "basis": ("Walsh basis", lambda: Text(basis_html, lambda order: self.change(order=order))),
             "constancy": ("Constancy", lambda: Text(constancy_html)),
         }
-        plot, tabs = ValuesPlot(self), Tabs(self, views, lambda state: TABS_OF[state.kind])
+        plot, tabs = ValuesPlot(self), Tabs(self, views, lambda state: kind_of(state).tabs)
         circuits = Paged(_circuits_html, "The circuits will appear here.")
         top = row(panel(plot.layout, basis=400), panel(tabs.layout, basis=500), gap=10, wrap=True)
         body = Group(column(top, panel(circuits.layout), gap=10), plot, tabs, circuits)
@@ -92,17 +74,17 @@ class MultiplexorPage(Page):
                     hover,
                     "formula",
                     placeholder="asin(1/(1 + 15x))",
-                    visible=lambda s: s.kind != "u2",
+                    visible=_takes("formula"),
                 )
             ]
 
         source = InputControl(
             controls,
-            lambda state: MULTIPLEXOR_KINDS[state.kind],
-            lambda state: "Controls" if state.kind in ("rotation", "u2") else "Qubits",
-            lambda state: _SAMPLES[state.kind],
+            lambda state: kind_of(state).numbers,
+            lambda state: kind_of(state).size_label,
+            lambda state: kind_of(state).sample,
             formula,
-            lambda values: from_convention(values, self.model.state),
+            lambda values: KINDS[self.model.kind].from_stated(values, self.model.state),
         )
         convention = controls.select(
             "Angles are",
@@ -112,8 +94,9 @@ class MultiplexorPage(Page):
             {"φ of exp(iφσ)": "phi", "θ of R(θ), as in Qiskit": "gate"},
         )
         axis = controls.select("Axis", "", "axis", ["x", "y", "z"], width=72)
-        angles = controls.follow(row(convention, axis), visible=_is_rotation)
-        return [section("Input"), controls.select("Kind", "", "kind", _KINDS), source.layout, angles]
+        angles = controls.follow(row(convention, axis), visible=_takes("axis"))
+        kinds = {kind.label: name for name, kind in KINDS.items()}
+        return [section("Input"), controls.select("Kind", "", "kind", kinds), source.layout, angles]
 
     def _method_controls(self) -> list[Any]:
         controls = self.controls
@@ -121,9 +104,9 @@ class MultiplexorPage(Page):
             "Method",
             "Dropping controls merges branches. The other methods keep any set of Walsh terms, which saves more.",
             "method",
-            lambda state: {METHOD_LABELS[name]: name for name in METHODS_OF[state.kind]},
+            lambda state: {METHOD_LABELS[name]: name for name in kind_of(state).methods},
         )
-        budget = budget_control(controls, _budgets, exact_cnots, visible=lambda state: state.method != "chosen")
+        budget = budget_control(controls, _budgets, general_cnots, visible=lambda state: state.method != "chosen")
         deficit = controls.slider(
             "Bit deficit δ", "Controls to drop. Each halves the CNOTs.", "deficit", lambda state: state.size
         )
@@ -156,31 +139,27 @@ class MultiplexorPage(Page):
             "Up to a diagonal",
             "",
             "up_to_diagonal",
-            visible=lambda state: state.kind == "u2" and uses_deficit(state),
+            visible=lambda state: "up_to_diagonal" in kind_of(state).settings and uses_deficit(state),
         )
         reversal = controls.bound(
-            pn.widgets.Checkbox, "Time reversal: last gate first", "", "time_reversed", visible=_is_rotation
+            pn.widgets.Checkbox, "Time reversal: last gate first", "", "time_reversed", visible=_takes("time_reversed")
         )
         return [section("Approximation"), method, budget, by_deficit, fit, diagonal, reversal]
 
     def cards(self, state: State, outcome: Outcome) -> list[str]:
-        result = outcome.result
+        kind, result = kind_of(state), outcome.result
         if "exact_cnots" in outcome.details:
             baseline = "exact up to a diagonal" if state.up_to_diagonal else "the exact circuit"
             cnots = cnot_card(outcome.details["exact_cnots"], result, baseline)
         else:
-            cnots = cnot_card(exact_cnots(state), result, "the general circuit")
-        if state.kind == "state":
-            return [
-                cnots,
-                infidelity_card(result),
-                error_card(result, "Distance between the states"),
-                self.t_card(result.circuit),
-            ]
-        if state.kind != "rotation":
-            return [cnots, error_card(result), infidelity_card(result), self.t_card(result.circuit)]
-        linearized = linearized_card(result, symbol_of(state), angle_scale(state))
-        return [cnots, error_card(result), linearized, self.t_card(result.circuit), self._fewest_t_card(state, result)]
+            cnots = cnot_card(general_cnots(state), result, "the general circuit")
+        figures = {
+            "error": lambda: error_card(result, kind.error_meaning),
+            "infidelity": lambda: infidelity_card(result),
+            "linearized_error": lambda: linearized_card(result, kind.symbol(state), kind.angle_scale(state)),
+        }
+        cards = [cnots, *(figures[name]() for name in kind.figures), self.t_card(result.circuit)]
+        return [*cards, self._fewest_t_card(state, result)] if kind.is_walk else cards
 
     def _fewest_t_card(self, state: State, result: Result) -> str:
         """Beside a T count: what choosing the terms for T gates, not for CNOTs, reaches at the same total error."""
@@ -196,7 +175,7 @@ class MultiplexorPage(Page):
 
 
 def _circuits_html(view: Paged, state: State, outcome: Outcome) -> str:
-    if state.kind == "rotation":
+    if kind_of(state).is_walk:
         circuits = walks_html(view, multiplexor_in(state), outcome.result, state.time_reversed)
         return markup.stack(markup.note(_TIME_REVERSAL), circuits) if state.time_reversed else circuits
     if state.up_to_diagonal:

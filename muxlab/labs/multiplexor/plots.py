@@ -6,9 +6,8 @@ import numpy as np
 from bokeh.models import ColumnDataSource, FixedTicker, HoverTool, PointDrawTool, TapTool
 
 from muxlab.labs.multiplexor.basis import order_buttons
-from muxlab.labs.multiplexor.conventions import angle_scale, from_convention
+from muxlab.labs.multiplexor.kinds import kind_of
 from muxlab.labs.multiplexor.model import frontiers
-from muxlab.labs.multiplexor.readouts import columns_of, target_of
 from muxlab.labs.shell import markup, plots
 from muxlab.labs.shell.components import Html
 from muxlab.labs.shell.controls import typed_integers
@@ -35,13 +34,6 @@ _SPECTRUM_LABELS = {
 _FLOOR = 1e-9
 _DECIMALS = 11
 _MAX_BARS = 128
-
-
-def symbol_of(state: State) -> str:
-    """What the plotted numbers are called."""
-    if state.kind == "rotation":
-        return "φ" if state.convention == "phi" else "θ"
-    return {"u2": "φ", "diagonal": "phase", "state": "|ψ|" if np.any(state.values.imag) else "ψ"}[state.kind]
 
 
 def _real(values: Array) -> Array:
@@ -97,15 +89,16 @@ class ValuesPlot(View):
         if outcome is None:
             self._actual.data = {"x": [], "y": [], "residual": []}
             return
-        _, (_, actual, residual) = columns_of(state, outcome)
+        _, actual, residual = kind_of(state).compare(state, outcome)
         # Rounding noise would otherwise fill the plot.
         actual, residual = actual.round(_DECIMALS), residual.round(_DECIMALS)
         places = plots.extremes(residual)
         self._actual.data = {"x": places.astype(float), "y": _real(actual[places]), "residual": residual[places]}
 
     def _draw_target(self, state: State) -> None:
-        self._drawn, symbol = (state.values, state.convention), symbol_of(state)
-        target = _real(target_of(state))
+        kind = kind_of(state)
+        self._drawn, symbol = (state.values, state.convention), kind.symbol(state)
+        target = _real(kind.wanted(state))
         places = plots.extremes(target)
         self._drawing = True
         self._target.data = {"x": places.astype(float), "y": target[places]}
@@ -116,18 +109,14 @@ class ValuesPlot(View):
         self._points.glyph.hit_dilation = 2.5 if len(places) <= 32 else 1.0
         self._bars.visible, self._trace.visible = len(places) <= _MAX_BARS, len(places) > _MAX_BARS
         self._bars.glyph.line_width = max(1.0, _marker_size(len(places)) - 2)
-        movable = state.kind in ("rotation", "diagonal") and len(places) == len(target)
+        movable = kind.is_one_angle_each and len(places) == len(target)
         self._top.toolbar.active_drag = self._drag if movable else None
         self._drag.drag = movable
-        self._top.yaxis.axis_label = symbol if state.kind == "state" else f"{symbol} (radians)"
-        self._bottom.yaxis.axis_label = "residual" if state.kind in ("rotation", "diagonal") else "error"
-        self._bottom.xaxis.axis_label = (
-            "branch b: the state of the controls" if state.kind in ("rotation", "u2") else "basis state"
-        )
-        titles = {"rotation": "Angles", "u2": "Middle angles", "diagonal": "Phases", "state": "Amplitudes"}
+        self._top.yaxis.axis_label = f"{symbol} ({kind.unit})" if kind.unit else symbol
+        self._bottom.yaxis.axis_label, self._bottom.xaxis.axis_label = kind.residual_name, kind.index_label
         wanted = markup.key("●", BLUE, f"{symbol} wanted" + " (drag one)" * movable)
-        given = markup.key("━", ORANGE, f"{symbol}′ {'prepared' if state.kind == 'state' else 'approximate'}")
-        self._title.html = markup.heading(titles[state.kind], wanted, given)
+        given = markup.key("━", ORANGE, f"{symbol}′ approximate")
+        self._title.html = markup.heading(kind.values_label, wanted, given)
 
     def _dragged(self, attribute: str, old: Any, new: Any) -> None:
         if self._drawing:
@@ -136,12 +125,10 @@ class ValuesPlot(View):
         self._drawn = None
         heights = np.array(new["y"], dtype=float)
         # The tool can also move a point sideways or delete it. Only its height counts.
-        if state.kind in ("rotation", "diagonal") and len(heights) == len(state.values):
+        if kind_of(state).is_one_angle_each and len(heights) == len(state.values):
             self._target.selected.indices = []
-            if np.any(moved := heights != target_of(state)):
-                self._page.visit.attempt(
-                    lambda: model.update(values=np.where(moved, from_convention(heights, state), state.values))
-                )
+            if (values := kind_of(state).with_heights(state, heights)) is not None:
+                self._page.visit.attempt(lambda: model.update(values=values))
         self._page.redraw()
 
 
@@ -176,7 +163,7 @@ class SpectrumPlot(View):
         ticks = range(0, len(order), max(len(order) // (16 if state.size < 7 else 8), 1))
         self._axis.ticker.ticks = list(ticks)
         self._axis.major_label_overrides = {place: str(order[place]) for place in ticks}
-        theta = angle_scale(state) * walsh_angles(state.values)[order]
+        theta = kind_of(state).angle_scale(state) * walsh_angles(state.values)[order]
         terms = np.zeros(0, dtype=int) if outcome is None else walk_of(outcome.result).terms
         kept = np.isin(order, terms)
         places = np.sort(np.argsort(-np.abs(theta) - kept)[: plots.MAX_POINTS])
@@ -228,7 +215,7 @@ class FrontierPlot(View):
 
     def show(self, state: State, outcome: Outcome | None) -> None:
         curves = self._work.get((state.values, state.kind, state.fit), frontiers, state)
-        figure = "infidelity" if state.kind == "state" else "error"
+        figure = kind_of(state).figure
         floor = (
             min((error for curve in (curves or {}).values() for _, error in curve if error > 1e-11), default=1e-3) / 5
         )

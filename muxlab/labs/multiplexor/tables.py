@@ -5,10 +5,8 @@ from typing import Any
 import numpy as np
 
 from muxlab.labs.multiplexor.circuit_view import Paged
-from muxlab.labs.multiplexor.conventions import angle_scale
+from muxlab.labs.multiplexor.kinds import kind_of
 from muxlab.labs.multiplexor.model import subset_errors
-from muxlab.labs.multiplexor.plots import symbol_of
-from muxlab.labs.multiplexor.readouts import columns_of
 from muxlab.labs.shell import markup, plots
 from muxlab.labs.shell.components import Html
 from muxlab.labs.shell.model import Outcome, State
@@ -76,7 +74,7 @@ class ErrorTable(View):
                 self.layout.html = self._work.waiting("Trying every set of controls…")
                 return
             self._inputs = state.values, state.fit, state.convention
-            self._html = _heat_map(errors * abs(angle_scale(state)), state)
+            self._html = _heat_map(errors * abs(kind_of(state).angle_scale(state)), state)
         result = None if outcome is None else outcome.result
         html = self._html
         if result is not None and result.permutation is not None:
@@ -89,7 +87,7 @@ class ErrorTable(View):
 
 
 def _heat_map(errors: Array, state: State) -> str:
-    controls, symbol, is_wide = state.size, symbol_of(state), state.size > 6
+    controls, symbol, is_wide = state.size, kind_of(state).symbol(state), state.size > 6
     sizes = popcount(np.arange(len(errors)))
     best = np.zeros(len(errors), dtype=bool)
     for deficit in range(controls + 1):
@@ -131,8 +129,8 @@ def _heat_map(errors: Array, state: State) -> str:
 
 
 def values_html(view: Paged, state: State, outcome: Outcome) -> str:
-    _, columns = columns_of(state, outcome)
-    symbol = symbol_of(state).strip("|")
+    columns = kind_of(state).compare(state, outcome)
+    symbol = kind_of(state).symbol(state).strip("|")
     start, pager = view.page("rows", _ROWS_PER_PAGE, len(state.values), "rows")
     rows = [
         [
@@ -148,7 +146,7 @@ def values_html(view: Paged, state: State, outcome: Outcome) -> str:
         "bits",
         symbol,
         f"{symbol}′",
-        f"{symbol}′ − {symbol}" if state.kind in ("rotation", "diagonal") else "error",
+        f"{symbol}′ − {symbol}" if kind_of(state).is_one_angle_each else "error",
     ]
     hint = markup.note("Export ▸ CSV has every row, with all digits.")
     return markup.stack(markup.line(hint, pager), markup.scroll(markup.table(header, rows), _HEIGHT + 10))

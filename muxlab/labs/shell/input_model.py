@@ -11,16 +11,14 @@ from muxlab.base.errors import InputError, check_choice, check_integer
 from muxlab.base.progress import Monitor
 from muxlab.circuits.adapters import matrix_of
 from muxlab.labs.shell.model import State
-from muxlab.linalg.arrays import Array, angle_vector, bits_for, frozen, length_of, phase_vector
+from muxlab.linalg.arrays import Array, bits_for, frozen, length_of
 from muxlab.linalg.precision import is_single, marked
-from muxlab.linalg.states import unit_vector
 from muxlab.linalg.unitaries import unitary_matrix
 from muxlab.readers import numbers
 from muxlab.readers.circuits import circuit_in
 from muxlab.readers.numbers import Reading
 from muxlab.readers.options import ReadOptions
 from muxlab.readers.sources import Source
-from muxlab.synthesis.multiplexors.u2 import U2Multiplexor
 
 
 class InputKind(NamedTuple):
@@ -31,26 +29,6 @@ class InputKind(NamedTuple):
     sizes: range
     check: Callable[[Any], Array]
     read: Callable[[Source, ReadOptions], Reading]
-
-
-def _branches(values: Any) -> Array:
-    return (values if isinstance(values, U2Multiplexor) else U2Multiplexor(values)).matrices
-
-
-_MOST_STATE_QUBITS = 20
-MULTIPLEXOR_KINDS = {
-    "rotation": InputKind("values", "size", examples.ANGLES, range(17), angle_vector, numbers.angles_in),
-    "u2": InputKind("values", "size", examples.BRANCHES, range(13), _branches, numbers.branches_in),
-    "diagonal": InputKind("values", "size", examples.PHASES, range(17), phase_vector, numbers.angles_in),
-    "state": InputKind(
-        "values",
-        "size",
-        examples.STATES,
-        range(_MOST_STATE_QUBITS + 1),
-        unit_vector,
-        partial(numbers.state_in, max_qubits=_MOST_STATE_QUBITS),
-    ),
-}
 
 
 def matrices(most_qubits: int, named: Mapping[str, examples.Example] = examples.MATRICES) -> InputKind:

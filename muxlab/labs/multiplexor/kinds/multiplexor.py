@@ -1,0 +1,48 @@
+"""What the two kinds of multiplexor share."""
+
+from abc import abstractmethod
+from typing import Any
+
+from muxlab.base.progress import Monitor
+from muxlab.labs.multiplexor.kinds.kind import Kind
+from muxlab.labs.shell.model import State, budget_in
+from muxlab.labs.shell.programs import call
+from muxlab.synthesis.multiplexors.approximation import approximate, frontier_results
+from muxlab.synthesis.result import Result
+
+#: The methods that drop whole controls.
+TRUNCATIONS = ("deficit", "alpha-beta")
+
+
+def uses_deficit(state: State) -> bool:
+    """Whether the bit deficit decides the circuit, and not a budget."""
+    return state.method in TRUNCATIONS and not budget_in(state)
+
+
+def fit_argument(state: State) -> str | None:
+    """`fit` for a program, which leaves the default out."""
+    return None if state.fit == "mean" else str(state.fit)
+
+
+class MultiplexorKind(Kind):
+    size_label = "Controls"
+    index_label = "branch b: the state of the controls"
+    column_names = ("phi", "approximate_phi")
+
+    @abstractmethod
+    def multiplexor(self, state: State) -> Any: ...
+
+    def frontiers(self, state: State, monitor: Monitor) -> dict[str, list[Result]]:
+        mux = self.multiplexor(state)
+        # Terms chosen by hand make one circuit, and no curve.
+        return {name: frontier_results(mux, name, state.fit, monitor) for name in self.methods if name != "chosen"}
+
+    def within_budget(self, state: State, monitor: Monitor) -> Result:
+        options = {**budget_in(state), **monitor.as_options()}
+        return approximate(self.multiplexor(state), method=state.method, fit=state.fit, **options)
+
+    def call_within_budget(self, state: State) -> str:
+        return call("approximate", "mux", **budget_in(state), method=state.method, fit=fit_argument(state))
+
+    def call_to_truncate(self, state: State, **options: Any) -> str:
+        return call("truncate", "mux", str(state.deficit), repr(state.permutation), fit=fit_argument(state), **options)
