@@ -13,8 +13,10 @@ def link(lab, **state):
     return to_link(lab, state)
 
 
-def card(page, label):
-    return page.locator(".card:visible").filter(has=page.get_by_text(label, exact=True)).locator(".value")
+def card(place, label):
+    """The value on a card of a page, or of a part of one."""
+    page = getattr(place, "page", place)
+    return place.locator(".card:visible").filter(has=page.get_by_text(label, exact=True)).locator(".value")
 
 
 def press(page, name, role="button"):

@@ -25,6 +25,22 @@ from muxlab.labs.shell.components import static
 from muxlab.labs.workbench import Workbench
 
 
+def split_before_presses(message: dict[str, Any]) -> list[dict[str, Any]]:
+    """A message of the browser's, as several in which no change of a widget comes before a press or a greeting.
+
+    Panel acts on a press at once, and on changes at the end of the message. If the press sends a patch, the changes
+    that came before it go back to the browser in that patch, and their callbacks never run.
+    """
+    data = message["content"]["data"]
+    groups: list[list[Any]] = [[]]
+    for event in data["content"]["events"]:
+        if event["kind"] == "MessageSent" and groups[-1]:
+            groups.append([])
+        groups[-1].append(event)
+    parts = ({**data, "content": {**data["content"], "events": events}} for events in groups)
+    return [{**message, "content": {**message["content"], "data": part}} for part in parts]
+
+
 class Channel:
     """Stands in for the kernel's end of an output's comm while the browser is not ready for patches.
 
@@ -55,7 +71,13 @@ class Channel:
     def _browser_connected(self) -> None:
         manager = self._document.select_one({"type": CommManager})
         incoming = JupyterCommManager._comms[manager.client_comm_id]
-        incoming.comm.on_msg(lambda message: self._loop.call_soon_threadsafe(incoming._handle_msg, message))
+
+        def receive(message: dict[str, Any]) -> None:
+            for part in split_before_presses(message):
+                incoming._handle_msg(part)
+
+        incoming.comm.on_msg(lambda message: self._loop.call_soon_threadsafe(receive, message))
+        # After a reload, the browser is again not ready.
         self._loop.call_soon_threadsafe(setattr, self._comm, "_comm", self)
 
     def release(self) -> None:
