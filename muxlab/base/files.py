@@ -8,6 +8,14 @@ from pathlib import Path
 
 from muxlab.base.errors import InputError, quote
 
+PathLike = str | os.PathLike[str]
+
+
+def as_path(path: PathLike) -> Path:
+    if not isinstance(path, str | os.PathLike):
+        raise InputError(f"A file's name must be text or a path, not {quote(path)}.")
+    return Path(path)
+
 
 def write_atomically(contents: Mapping[Path, str | bytes]) -> None:
     """Write every file beside its place first, and only then move them all in."""

@@ -11,10 +11,9 @@ from pathlib import Path
 from typing import NamedTuple
 
 from muxlab.base.errors import InputError, quote
+from muxlab.base.files import PathLike
 from muxlab.readers.limits import MAX_BYTES, check_limit
 from muxlab.readers.options import option_hint
-
-PathLike = str | os.PathLike[str]
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),

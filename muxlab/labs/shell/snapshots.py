@@ -1,7 +1,6 @@
 """The one versioned snapshot behind saved files and links."""
 
 import base64
-import json
 import math
 import re
 import zlib
@@ -10,60 +9,56 @@ from typing import Any
 
 import numpy as np
 
-from muxlab.base.errors import InputError, quote
+from muxlab.base.documents import DocumentFormat
+from muxlab.base.errors import InputError
 from muxlab.linalg.arrays import Array
 from muxlab.linalg.precision import is_single, marked
 from muxlab.readers.limits import MAX_NUMBERS, check_limit
 from muxlab.readers.sources import Source, text_of
 
-FORMAT = "muxlab-lab"
-VERSION = 1
+LAB_FORMAT = DocumentFormat("lab", "a saved lab", advice="The lab stays as it was.")
 
 #: Enough for any 1,024 angles. Mail and chat programs break much longer links.
 MAX_LINK = 16_000
+#: Arrays of more bytes than this would have to shrink thirtyfold to fit in a link, so no time is spent on trying.
+_MAX_ARRAY_BYTES_IN_LINK = 30 * MAX_LINK
+#: Several times what those arrays take as JSON. It keeps a short link from unpacking into gigabytes.
 _MAX_UNPACKED_LINK = 4_000_000
 _LINK = re.compile(r"(?:[^#\s{]*#)?lab=([\w-]*)")
 _DTYPES = {"float64": "<f8", "complex128": "<c16"}
 
 
 def to_json(lab: str, state: Mapping[str, Any]) -> str:
-    snapshot = {"format": FORMAT, "version": VERSION, "lab": lab, "state": dict(state)}
-    return json.dumps(snapshot, default=_encoded, separators=(",", ":"))
+    return LAB_FORMAT.to_json({"lab": lab, "state": dict(state)}, default=_encoded)
 
 
 def to_link(lab: str, state: Mapping[str, Any]) -> str:
-    size = sum(value.nbytes for value in state.values() if isinstance(value, np.ndarray))
-    packed = zlib.compress(to_json(lab, state).encode()) if size < 30 * MAX_LINK else None
-    if packed is None or len(packed) * 4 / 3 > MAX_LINK:
-        raise InputError("This input is too large for a link. Save the lab as a file, and share that.")
-    return "#lab=" + base64.urlsafe_b64encode(packed).decode().rstrip("=")
+    if sum(value.nbytes for value in state.values() if isinstance(value, np.ndarray)) < _MAX_ARRAY_BYTES_IN_LINK:
+        packed = zlib.compress(to_json(lab, state).encode())
+        payload = base64.urlsafe_b64encode(packed).decode().rstrip("=")
+        if len(payload) <= MAX_LINK:
+            return f"#lab={payload}"
+    raise InputError("This input is too large for a link. Save the lab as a file, and share that.")
 
 
 def parse(snapshot: str | bytes) -> tuple[str, dict[str, Any]]:
     """(the lab's name, its state) from a file's content or a link."""
     text = snapshot if isinstance(snapshot, str) else text_of(Source(snapshot))
     link = _LINK.match(text.strip())
-    what = "link" if link else "file"
-    try:
-        content = json.loads(_unpacked(link[1]) if link else text)
-        if content["format"] != FORMAT:
-            raise ValueError
-        if content["version"] not in range(1, VERSION + 1):
-            version = quote(content["version"])
-            raise InputError(f"This {what} has format version {version}, from a newer muxlab. Upgrade to open it.")
-        return str(content["lab"]), {name: _decoded(value) for name, value in content["state"].items()}
-    except InputError:
-        raise
-    except (ValueError, KeyError, TypeError, AttributeError, RecursionError, OverflowError, zlib.error) as error:
-        cause = "is damaged or cut short" if link or FORMAT in text[:200] else "is not a saved lab"
-        raise InputError(f"This {what} {cause}, so the lab stays as it was.") from error
+    content, subject = (_unpacked(link[1]), "This link") if link else (text, "This file")
+    with LAB_FORMAT.parsing(content, subject) as document:
+        return str(document["lab"]), {name: _decoded(value) for name, value in document["state"].items()}
 
 
 def _unpacked(payload: str) -> bytes:
     unpacker = zlib.decompressobj()
-    content = unpacker.decompress(base64.urlsafe_b64decode(payload + "==="), _MAX_UNPACKED_LINK)
+    try:
+        # A link leaves out base64's padding, and too much of it does no harm.
+        content = unpacker.decompress(base64.urlsafe_b64decode(payload + "==="), _MAX_UNPACKED_LINK)
+    except (ValueError, zlib.error) as error:
+        raise LAB_FORMAT.damaged("This link") from error
     if not unpacker.eof:
-        raise ValueError
+        raise LAB_FORMAT.damaged("This link")
     return content
 
 

@@ -7,14 +7,16 @@ from typing import Any
 
 import numpy as np
 
+from muxlab.base.documents import DocumentFormat
 from muxlab.base.errors import InputError
+from muxlab.base.files import PathLike, as_path
 from muxlab.base.progress import Flag, Monitor, Progress
 from muxlab.pulses.assembly.instructions import Instruction, last_order
-from muxlab.pulses.control.json_arrays import PathLike, as_path, reading_document, write_document
 from muxlab.pulses.control.pulse import Pulse
 from muxlab.pulses.control.shortest_duration import shortest_pulse
 from muxlab.pulses.control.systems import ising_chain
 
+LIBRARY_FORMAT = DocumentFormat("library", "a whole muxlab library file")
 LIBRARY_FILE = Path(__file__).with_name("library.json")
 LIBRARY_QUBITS = 5
 
@@ -38,7 +40,7 @@ def _pulse(instruction: Instruction, amplitudes: Any, duration: float) -> Pulse:
 
 
 def read_library(path: PathLike) -> dict[Instruction, Pulse]:
-    with reading_document(path, "library") as document:
+    with LIBRARY_FORMAT.reading(path) as document:
         entries = {Instruction(*entry["instruction"]): entry for entry in document["pulses"]}
         return {key: _pulse(key, entry["amplitudes"], float(entry["duration"])) for key, entry in entries.items()}
 
@@ -89,4 +91,4 @@ def _write(path: Path, pulses: dict[Instruction, Pulse]) -> None:
         {"instruction": instruction, "duration": pulse.duration, "amplitudes": pulse.amplitudes.tolist()}
         for instruction, pulse in pulses.items()
     ]
-    write_document(path, "library", {"pulses": entries})
+    LIBRARY_FORMAT.save(path, {"pulses": entries})

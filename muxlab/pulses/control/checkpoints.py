@@ -5,10 +5,12 @@ from pathlib import Path
 
 import numpy as np
 
+from muxlab.base.documents import DocumentFormat
 from muxlab.base.errors import InputError, quote
 from muxlab.linalg.arrays import finite_array
 from muxlab.pulses.control.duration_search import DurationSearch, SearchSettings
-from muxlab.pulses.control.json_arrays import reading_document, write_document
+
+SWEEP_FORMAT = DocumentFormat("sweep", "a whole muxlab sweep file")
 
 
 def _fingerprint(plan: SearchSettings) -> str:
@@ -29,11 +31,11 @@ def save_tracks(path: Path, plan: SearchSettings, tracks: dict[int, DurationSear
         for track in tracks.values()
         if track.amplitudes is not None
     ]
-    write_document(path, "sweep", {"problem": _fingerprint(plan), "tracks": saved})
+    SWEEP_FORMAT.save(path, {"problem": _fingerprint(plan), "tracks": saved})
 
 
 def load_tracks(path: Path, plan: SearchSettings) -> dict[int, DurationSearch]:
-    with reading_document(path, "sweep") as document:
+    with SWEEP_FORMAT.reading(path) as document:
         if document["problem"] != _fingerprint(plan):
             raise InputError(
                 f"{quote(str(path), 200)} holds a sweep of another target, system or settings. "

@@ -8,23 +8,17 @@ from typing import Any
 
 import numpy as np
 
+from muxlab.base.documents import DocumentFormat
 from muxlab.base.errors import InputError, check_amount, check_integer, check_positive
 from muxlab.base.extras import require
-from muxlab.base.files import write_atomically
+from muxlab.base.files import PathLike, as_path, write_atomically
 from muxlab.linalg.arrays import Array, bits_for, finite_array, frozen, is_power_of_two
-from muxlab.pulses.control.json_arrays import (
-    PathLike,
-    as_path,
-    from_entries,
-    reading_document,
-    sparse_entries,
-    write_document,
-)
 from muxlab.pulses.control.propagation import Propagation
 from muxlab.pulses.control.pulse_problem import Comparison, checked_target
 from muxlab.pulses.control.systems import MAX_QUBITS, ControlSystem
 from muxlab.workers.blas_threads import one_blas_thread
 
+PULSE_FORMAT = DocumentFormat("pulse", "a whole muxlab pulse file")
 PULSE_ENDINGS = (".json", ".csv")
 
 
@@ -120,22 +114,22 @@ class Pulse:
             "stopped_early": self.stopped_early,
             "levels": self.system.dimension,
             "names": self.system.names,
-            "drift": sparse_entries(self.system.drift),
-            "controls": [sparse_entries(control) for control in self.system.controls],
-            "target": sparse_entries(self.target),
+            "drift": _sparse_entries(self.system.drift),
+            "controls": [_sparse_entries(control) for control in self.system.controls],
+            "target": _sparse_entries(self.target),
             "amplitudes": self.amplitudes.tolist(),
             "history": self.history,
             "trials": self._trials,
         }
-        write_document(path, "pulse", content)
+        PULSE_FORMAT.save(path, content)
 
     @classmethod
     def load(cls, path: PathLike) -> "Pulse":
         """Read the JSON that `save` wrote. The infidelity is simulated again, not taken from the file."""
-        with reading_document(path, "pulse") as saved:
+        with PULSE_FORMAT.reading(path) as saved:
             size = check_integer("The number of levels", saved["levels"], 2, 1 << MAX_QUBITS)
-            controls = [from_entries(entries, size) for entries in saved["controls"]]
-            system = ControlSystem(from_entries(saved["drift"], size), controls, saved["names"])
+            controls = [_from_entries(entries, size) for entries in saved["controls"]]
+            system = ControlSystem(_from_entries(saved["drift"], size), controls, saved["names"])
             amplitudes = finite_array(saved["amplitudes"], "The amplitudes", real=True)
             if amplitudes.ndim != 2 or amplitudes.shape[1] != len(controls):
                 raise InputError(f"The saved amplitudes need a column for each of {len(controls)} controls.")
@@ -143,7 +137,7 @@ class Pulse:
                 amplitudes,
                 check_positive("The duration", saved["duration"]),
                 system,
-                checked_target(from_entries(saved["target"], size), system),
+                checked_target(_from_entries(saved["target"], size), system),
                 check_amount("max_infidelity", saved["max_infidelity"]),
                 bool(saved["global_phase"]),
                 tuple(map(float, saved["history"])),
@@ -158,3 +152,15 @@ class Pulse:
             f"<Pulse: {slices} slices × {controls} controls, duration {self.duration:.4g}, "
             f"infidelity {self.infidelity:.3g}{verdict}{', stopped early' if self.stopped_early else ''}>"
         )
+
+
+def _sparse_entries(matrix: Array) -> list[list[float]]:
+    """[row, column, real part, imaginary part] of each entry that is not zero."""
+    return [[int(j), int(k), matrix[j, k].real, matrix[j, k].imag] for j, k in np.argwhere(matrix)]
+
+
+def _from_entries(entries: list[list[Any]], size: int) -> Array:
+    matrix = np.zeros((size, size), dtype=complex)
+    for row, column, real, imaginary in entries:
+        matrix[row, column] = complex(real, imaginary)
+    return matrix

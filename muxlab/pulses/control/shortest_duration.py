@@ -6,11 +6,11 @@ from typing import Any
 import numpy as np
 
 from muxlab.base.errors import InputError, check_integer, check_positive, quote
+from muxlab.base.files import PathLike, as_path
 from muxlab.base.progress import Flag, Monitor, Progress
 from muxlab.pulses.control.checkpoints import load_tracks, save_tracks
 from muxlab.pulses.control.duration_search import DurationSearch, SearchSettings, advance, fraction_done, next_duration
 from muxlab.pulses.control.fixed_duration import MAX_STARTS
-from muxlab.pulses.control.json_arrays import PathLike, as_path
 from muxlab.pulses.control.pulse import Pulse
 from muxlab.pulses.control.pulse_problem import PulseProblem, check_duration, check_phase, pose
 from muxlab.pulses.control.systems import ControlSystem, check_system
