@@ -11,10 +11,14 @@ _ORDERS = {
     "paley": ("Paley", "Paley’s order counts with the bits of m reversed, which sorts the functions by constancy."),
     "walsh": ("Walsh", "In Walsh’s order each function changes sign once more than the last, and one bit of m flips."),
 }
+#: In pixels, as are all sizes here. The picture ends level with the plots beside it.
 _HEIGHT = 196
 #: It cuts a row in half, which shows that a longer table scrolls.
 _TABLE_HEIGHT = 208
-_HEAD, _LEAST_ROW, _STRIPES = 18, 15, 208
+#: A row must hold a line of 12 px text.
+_HEADER_HEIGHT, _LEAST_ROW_HEIGHT = 18, 15
+#: With the labels on both sides, the picture fits a card at its narrowest on a laptop.
+_STRIPES_WIDTH = 208
 
 
 def order_buttons(state: State) -> str:
@@ -42,9 +46,12 @@ def basis_html(state: State, outcome: Outcome | None) -> str:
 
 def _stripes(functions: list[WalshFunction], bits: int) -> str:
     """A row for each function: its index m, its stripes, its constancy and its sign changes."""
-    height, width = max((_HEIGHT - _HEAD) // len(functions), _LEAST_ROW), _STRIPES / len(functions)
+    height, width = (
+        max((_HEIGHT - _HEADER_HEIGHT) // len(functions), _LEAST_ROW_HEIGHT),
+        _STRIPES_WIDTH / len(functions),
+    )
     left = 20 + 8 * max(bits, 1)
-    label_places = (left / 2, left + _STRIPES + 42, left + _STRIPES + 124)
+    label_places = (left / 2, left + _STRIPES_WIDTH + 42, left + _STRIPES_WIDTH + 124)
 
     def labels(y: float, *texts: str) -> str:
         places = zip(label_places, texts, strict=True)
@@ -52,10 +59,10 @@ def _stripes(functions: list[WalshFunction], bits: int) -> str:
 
     parts = [
         labels(12, "m", "constancy", "sign changes"),
-        shapes.text(left + _STRIPES / 2, 12, "branch b →", attributes='font-size="12"'),
+        shapes.text(left + _STRIPES_WIDTH / 2, 12, "branch b →", attributes='font-size="12"'),
     ]
     for place, function in enumerate(functions):
-        top, index = _HEAD + place * height, f"{function.term:0{bits}b}"
+        top, index = _HEADER_HEIGHT + place * height, f"{function.term:0{bits}b}"
         stripes = "".join(
             f'<rect x="{left + b * width:g}" y="{top:g}" width="{width + 0.3:g}" height="{height - 1:g}" '
             f'style="fill:var(--mx-{"accent" if is_positive else "gate"})"/>'
@@ -64,7 +71,7 @@ def _stripes(functions: list[WalshFunction], bits: int) -> str:
         hover = f"θ[{index}] is {'kept' if function.is_kept else 'dropped'}"
         parts.append(shapes.group(stripes, hover, "" if function.is_kept else 'opacity=".3"'))
         parts.append(labels(top + height / 2 + 4, index, f"{function.constancy:,}", f"{function.sign_changes:,}"))
-    return shapes.document(parts, label_places[-1] + 46, _HEAD + height * len(functions), "The Walsh basis")
+    return shapes.document(parts, label_places[-1] + 46, _HEADER_HEIGHT + height * len(functions), "The Walsh basis")
 
 
 def constancy_html(state: State, outcome: Outcome | None) -> str:

@@ -14,9 +14,12 @@ from muxlab.synthesis.multiplexors.bit_deficit import cnots_at_deficit
 from muxlab.synthesis.multiplexors.multiplexor import Multiplexor
 from muxlab.synthesis.multiplexors.permutations import all_permutations, covering_permutations, format_permutation
 
+#: The file holds the angles of every cell, so its size doubles with each control.
 MAX_CONTROLS = 10
-_ALL_PERMUTATIONS = 4
-_ALL_CLASSES = 6
+#: Up to here the menu lists every permutation (24), and then one for each set of controls to drop (20 at most).
+_MAX_CONTROLS_BY_PERMUTATION = 4
+_MAX_CONTROLS_BY_CLASS = 6
+#: The file has no pager, and this many fit a laptop's width.
 _ROTATIONS_SHOWN = 16
 
 
@@ -25,8 +28,9 @@ def demo_page(mux: Multiplexor, fit: str, title: str) -> str:
     if controls > MAX_CONTROLS:
         raise InputError(f"A demo takes at most {MAX_CONTROLS} controls, not {controls}. Use muxlab serve for more.")
     choices: dict[str, object] = {"Best": "dominant", "High constancy": "high", "Low constancy": "low"}
-    if controls <= _ALL_CLASSES:
-        listed = all_permutations(controls) if controls <= _ALL_PERMUTATIONS else covering_permutations(controls)
+    if controls <= _MAX_CONTROLS_BY_CLASS:
+        is_short = controls <= _MAX_CONTROLS_BY_PERMUTATION
+        listed = all_permutations(controls) if is_short else covering_permutations(controls)
         choices.update({format_permutation(permutation): permutation for permutation in listed})
     # Many choices share their angles or their figures, so each distinct piece is stored once.
     pieces: dict[str, int] = {}
@@ -54,7 +58,7 @@ def _cell(mux: Multiplexor, deficit: int, permutation: object, fit: str) -> tupl
     result = truncate(mux, deficit, permutation, fit=fit)
     exact = cnots_at_deficit(mux.num_controls, 0)
     cards = cnot_card(exact, result, "the exact circuit") + error_card(result) + linearized_card(result, "φ", 1.0)
-    shown = f" The first {_ROTATIONS_SHOWN} rotations are shown." * (len(mux.phi) > _ROTATIONS_SHOWN)
+    shown = f" The first {_ROTATIONS_SHOWN} rotations are shown." if len(mux.phi) > _ROTATIONS_SHOWN else ""
     titles = (
         markup.heading("Exact circuit", markup.note(f"Faded gates vanish.{shown}")),
         markup.heading("Approximate circuit"),

@@ -17,7 +17,7 @@ from muxlab.labs.shell.model import BUDGETS, LabModel, Outcome, State, settle_bu
 from muxlab.linalg.arrays import Array
 from muxlab.linalg.gray import popcount
 from muxlab.linalg.precision import notify_of_noise
-from muxlab.linalg.subsets import FITS, errors_by_subset
+from muxlab.linalg.subsets import FITS
 from muxlab.linalg.walsh import ORDERS
 from muxlab.readers.numbers import formula_values
 from muxlab.synthesis.multiplexors.bit_deficit import check_deficit
@@ -207,10 +207,6 @@ def multiplexor_in(state: State) -> Any:
 
 def general_cnots(state: State) -> int:
     return kind_of(state).general_cnots(state.size)
-
-
-def subset_errors(state: State, monitor: Monitor) -> Array:
-    return errors_by_subset(state.values, state.fit)
 
 
 def _csv(header: tuple[str, ...], columns: tuple[Array, ...]) -> str:

@@ -8,11 +8,12 @@ import panel as pn
 from muxlab.labs.gatesets.model import t_count_of
 from muxlab.labs.multiplexor.basis import basis_html, constancy_html
 from muxlab.labs.multiplexor.circuit_view import Paged, gates_html, walks_html
+from muxlab.labs.multiplexor.error_table import ErrorTable
 from muxlab.labs.multiplexor.kinds import KINDS, kind_of
 from muxlab.labs.multiplexor.kinds.multiplexor import TRUNCATIONS, uses_deficit
 from muxlab.labs.multiplexor.model import general_cnots, multiplexor_in
 from muxlab.labs.multiplexor.plots import METHOD_LABELS, FrontierPlot, SpectrumPlot, ValuesPlot
-from muxlab.labs.multiplexor.tables import ErrorTable, values_html
+from muxlab.labs.multiplexor.values_table import values_html
 from muxlab.labs.shell import markup
 from muxlab.labs.shell.budget_control import budget_control
 from muxlab.labs.shell.cards import cnot_card, error_card, infidelity_card, linearized_card

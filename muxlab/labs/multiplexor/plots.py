@@ -8,6 +8,7 @@ from bokeh.models import ColumnDataSource, FixedTicker, HoverTool, PointDrawTool
 from muxlab.labs.multiplexor.basis import order_buttons
 from muxlab.labs.multiplexor.kinds import kind_of
 from muxlab.labs.multiplexor.model import frontiers
+from muxlab.labs.multiplexor.walsh_basis import kept_terms, spectrum_of
 from muxlab.labs.shell import markup, plots
 from muxlab.labs.shell.components import Html
 from muxlab.labs.shell.controls import typed_integers
@@ -16,8 +17,6 @@ from muxlab.labs.shell.model import Outcome, State
 from muxlab.labs.shell.page import Page, SideWork, View
 from muxlab.labs.shell.plots import BLUE, GREEN, GREY, ORANGE, PINK
 from muxlab.linalg.arrays import Array
-from muxlab.linalg.walsh import basis_order, walsh_angles
-from muxlab.synthesis.result import walk_of
 
 METHOD_LABELS = {
     "deficit": "Drop controls (the paper)",
@@ -159,13 +158,11 @@ class SpectrumPlot(View):
         keys = markup.key("●", BLUE, "kept"), markup.key("✕", ORANGE, "dropped"), markup.note("Click a term.")
         self._legend.html = markup.line(*keys, order_buttons(state))
         self._axis.axis_label = _SPECTRUM_LABELS[state.order]
-        order = basis_order(state.size, state.order)
+        order, theta, kept = spectrum_of(state, outcome)
         ticks = range(0, len(order), max(len(order) // (16 if state.size < 7 else 8), 1))
         self._axis.ticker.ticks = list(ticks)
         self._axis.major_label_overrides = {place: str(order[place]) for place in ticks}
-        theta = kind_of(state).angle_scale(state) * walsh_angles(state.values)[order]
-        terms = np.zeros(0, dtype=int) if outcome is None else walk_of(outcome.result).terms
-        kept = np.isin(order, terms)
+        terms = kept_terms(outcome)
         places = np.sort(np.argsort(-np.abs(theta) - kept)[: plots.MAX_POINTS])
         self._points.glyph.size = max(_marker_size(len(places)), 5)
         self._source.data = {

@@ -4,9 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from muxlab.labs.multiplexor.kinds import kind_of
 from muxlab.labs.shell.model import Outcome, State
 from muxlab.linalg.arrays import Array
-from muxlab.linalg.walsh import basis_matrix, basis_order, constancy, constancy_multiplicities, sequency
+from muxlab.linalg.walsh import basis_matrix, basis_order, constancy, constancy_multiplicities, sequency, walsh_angles
 from muxlab.synthesis.result import walk_of
 
 #: More than 2**5 stripes in a row cannot be told apart.
@@ -34,8 +35,22 @@ class ConstancyClass(NamedTuple):
     deficit: int
 
 
-def _kept_terms(outcome: Outcome | None) -> Array:
+class Spectrum(NamedTuple):
+    """Every Walsh term in the chosen order, with its angle in the user's convention."""
+
+    terms: Array
+    angles: Array
+    is_kept: Array
+
+
+def kept_terms(outcome: Outcome | None) -> Array:
     return np.zeros(0, dtype=np.int64) if outcome is None else walk_of(outcome.result).terms
+
+
+def spectrum_of(state: State, outcome: Outcome | None) -> Spectrum:
+    terms = basis_order(state.size, state.order)
+    angles = kind_of(state).angle_scale(state) * walsh_angles(state.values)[terms]
+    return Spectrum(terms, angles, np.isin(terms, kept_terms(outcome)))
 
 
 def first_functions(state: State, outcome: Outcome | None) -> list[WalshFunction]:
@@ -50,7 +65,7 @@ def first_functions(state: State, outcome: Outcome | None) -> list[WalshFunction
         terms,
         constancy(terms, state.size),
         sequency(terms, state.size),
-        np.isin(terms, _kept_terms(outcome)),
+        np.isin(terms, kept_terms(outcome)),
         basis_matrix(bits, state.order).T > 0,
     )
     return [WalshFunction(*row) for row in zip(*(column.tolist() for column in columns), strict=True)]
@@ -58,7 +73,7 @@ def first_functions(state: State, outcome: Outcome | None) -> list[WalshFunction
 
 def constancy_classes(state: State, outcome: Outcome | None) -> list[ConstancyClass]:
     """From the constant function down to those that change at every branch or every other."""
-    kept = constancy(_kept_terms(outcome), state.size)
+    kept = constancy(kept_terms(outcome), state.size)
     each, at_least = (constancy_multiplicities(state.size, cumulative=flag) for flag in (False, True))
     return [
         ConstancyClass(run, each[run], at_least[run], int(np.count_nonzero(kept == run)), run.bit_length() - 1)

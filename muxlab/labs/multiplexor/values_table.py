@@ -1,0 +1,32 @@
+"""The input and its approximation as a table, a page at a time."""
+
+from muxlab.labs.multiplexor.circuit_view import Paged
+from muxlab.labs.multiplexor.kinds import kind_of
+from muxlab.labs.shell import markup
+from muxlab.labs.shell.model import Outcome, State
+
+_ROWS_PER_PAGE = 64
+_DECIMALS = 6
+#: In pixels. The table ends level with the plots beside it.
+_HEIGHT = 250
+
+
+def values_html(view: Paged, state: State, outcome: Outcome) -> str:
+    kind = kind_of(state)
+    wanted, achieved, residual = kind.compare(state, outcome)
+    start, pager = view.page("rows", _ROWS_PER_PAGE, len(wanted), "rows")
+    rows = [
+        [
+            str(branch),
+            f"{branch:0{state.size}b}",
+            markup.complex_number(complex(wanted[branch]), _DECIMALS),
+            markup.complex_number(complex(achieved[branch]), _DECIMALS),
+            markup.number(float(residual[branch])),
+        ]
+        for branch in range(start, min(start + _ROWS_PER_PAGE, len(wanted)))
+    ]
+    # The plot shows the size |ψ| of a complex amplitude, and the table the amplitude itself.
+    symbol = kind.symbol(state).strip("|")
+    header = ["b", "bits", symbol, f"{symbol}′", f"{symbol}′ − {symbol}" if kind.is_one_angle_each else "error"]
+    hint = markup.note("Export ▸ CSV has every row, with all digits.")
+    return markup.stack(markup.line(hint, pager), markup.scroll(markup.table(header, rows), _HEIGHT))
