@@ -4,3 +4,10 @@ settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None, max_examples=40, suppress_health_check=list(HealthCheck)
 )
 settings.load_profile("seeded")
+
+
+def pytest_collection_finish(session):
+    """Compile the search once, here, so that no test's notebook or server is the one to say that it is doing so."""
+    from muxlab.synthesis.walsh.searches import warm_up
+
+    warm_up()

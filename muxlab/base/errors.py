@@ -14,13 +14,29 @@ _collected: ContextVar[list[str] | None] = ContextVar("collected_notices", defau
 
 
 class InputError(ValueError):
-    """Input that muxlab cannot use. The message names the cause and the cure."""
+    """Input that muxlab cannot use. The message names the cause and the cure.
+
+    Example:
+        >>> import muxlab
+        >>> muxlab.Multiplexor([0.1, 0.2, 0.3])
+        Traceback (most recent call last):
+        muxlab.InputError: The number of angles must be a power of two, but there are 3. Give 2 or 4.
+    """
 
     __module__ = "muxlab"
 
 
 class InputWarning(UserWarning):
-    """Input that muxlab repaired before using it."""
+    """Input that muxlab repaired before using it, or that may not mean what it was read as.
+
+    Example:
+        >>> import warnings
+        >>> import muxlab
+        >>> with warnings.catch_warnings(record=True, action="always") as notices:
+        ...     result = muxlab.prepare_state([0.6, 0.0, -0.8])
+        >>> print(notices[0].message)
+        The 3 amplitudes were padded with zeros to 4.
+    """
 
     __module__ = "muxlab"
 

@@ -1,7 +1,8 @@
 """Progress, time limits and cancelling, for every long call."""
 
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from itertools import accumulate, pairwise
 from typing import Any, Protocol
 
 from muxlab.base.errors import InputError, check_amount, quote
@@ -17,7 +18,17 @@ class Flag(Protocol):
 
 
 class Cancelled(Exception):
-    """A call was cancelled before it had any result to return."""
+    """A call was cancelled before it had any result to return.
+
+    Example:
+        >>> import threading
+        >>> import muxlab
+        >>> cancel = threading.Event()
+        >>> cancel.set()
+        >>> muxlab.compile_unitary([[0, 1], [1, 0]], cancel=cancel)
+        Traceback (most recent call last):
+        muxlab.Cancelled: The call was cancelled before it had a result.
+    """
 
     __module__ = "muxlab"
 
@@ -66,9 +77,17 @@ class Monitor:
 
     def part(self, start: float, stop: float) -> "Monitor":
         """The monitor for a step that takes the work from `start` to `stop`."""
-        step = Monitor(lambda fraction: self.report(start + fraction * (stop - start)), None, self._cancel)
+        report = self._report and (lambda fraction: self.report(start + fraction * (stop - start)))
+        step = Monitor(report, None, self._cancel)
         step._deadline = self._deadline
         return step
+
+    def split(self, times: Sequence[float]) -> list["Monitor"]:
+        """A monitor for each of several steps, which take these relative times."""
+        if self._report is None:
+            return [self] * len(times)
+        total = sum(times) or 1.0
+        return [self.part(start / total, stop / total) for start, stop in pairwise(accumulate(times, initial=0.0))]
 
     def silent(self) -> "Monitor":
         """The monitor for a step that obeys the limits, but is too small a part of the work to move the bar."""

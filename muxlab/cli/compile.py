@@ -8,7 +8,7 @@ from muxlab.circuits.circuit import Circuit
 from muxlab.cli.reading import add_read_options, read_unitary
 from muxlab.cli.synthesis import add_synthesis_options, delivered, synthesised
 from muxlab.synthesis.unitaries.compilation import EFFORTS, MAX_QUBITS, METHODS, compile_unitary
-from muxlab.synthesis.unitaries.pricing import MAX_HIGH_EFFORT_QUBITS
+from muxlab.synthesis.unitaries.numerical import MAX_HIGH_EFFORT_QUBITS
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

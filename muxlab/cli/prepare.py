@@ -8,7 +8,8 @@ from muxlab.cli.reading import add_read_options, read_options
 from muxlab.cli.synthesis import add_synthesis_options, delivered, synthesised
 from muxlab.readers.numbers import state_in
 from muxlab.readers.sources import load
-from muxlab.synthesis.states.preparation import prepare_state, prepared_by
+from muxlab.synthesis.states.measuring import prepared_by
+from muxlab.synthesis.states.preparation import prepare_state
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

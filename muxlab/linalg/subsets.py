@@ -20,6 +20,9 @@ _BLOCK_BITS = 9
 # Errors that agree this closely are a tie, so that rounding does not pick the winner.
 _TIE = 1e-12
 
+# What the NumPy calls of one merge cost by themselves, in groups.
+_MERGE_OVERHEAD = 1000
+
 #: The lowest value, the highest value and the mean of each group.
 Groups = tuple[Array, Array, Array]
 
@@ -61,26 +64,36 @@ def best_subset(values: Array, count: int, fit: str) -> int:
     return bounded_search(values, count, fit) or 0
 
 
-def bounded_search(values: Array, count: int, fit: str, bound: float = np.inf) -> int | None:
+def bounded_search(
+    values: Array, count: int, fit: str, bound: float = np.inf, max_merged: float = np.inf
+) -> int | None:
     """The best set whose error is below `bound`, by branch and bound.
 
-    Half a group's spread bounds the error from below, and only grows as bits are dropped.
+    Half a group's spread bounds the error from below, and only grows as bits are dropped. After merging
+    `max_merged` groups in all, the best set so far will do.
     """
     bits = bits_for(len(values))
+    # The first entry's neighbours alone rule out most bits under a tight bound.
+    usable = [bit for bit in range(bits) if abs(values[1 << bit] - values[0]) / 2 < bound]
+    if len(usable) < count:
+        return None
     cube = values.reshape((2,) * bits)
-    order = sorted(range(bits), key=lambda bit: np.abs(np.diff(cube, axis=bits - 1 - bit)).max())
+    order = sorted(usable, key=lambda bit: np.abs(np.diff(cube, axis=bits - 1 - bit)).max())
     best_error = bound
     best_mask: int | None = None
 
     def descend(groups: Groups, mask: int, start: int, left: int) -> None:
-        nonlocal best_error, best_mask
+        nonlocal best_error, best_mask, max_merged
         if left == 0:
             error = float(_group_errors(groups, fit).max())
             if error < best_error * (1 - _TIE):
                 best_error, best_mask = error, mask
             return
-        for place in range(start, bits - left + 1):
+        for place in range(start, len(order) - left + 1):
+            if max_merged <= 0:
+                return
             merged = _merge_axis(groups, bits - 1 - order[place])
+            max_merged -= merged[0].size + _MERGE_OVERHEAD
             if _group_errors(merged, "midpoint").max() < best_error:
                 descend(merged, mask | 1 << order[place], place + 1, left - 1)
 

@@ -1,5 +1,6 @@
 """What a caller allows an approximation to cost."""
 
+import math
 from dataclasses import dataclass
 
 from muxlab.base.errors import InputError, check_amount, check_integer, notify
@@ -31,22 +32,31 @@ class Budget:
             )
 
     @property
+    def limits_error(self) -> bool:
+        """Whether there is an error or an infidelity to spend."""
+        return bool(self.max_error or self.max_infidelity)
+
+    @property
     def is_exact(self) -> bool:
-        return self.max_cnots is None and not self.max_error and not self.max_infidelity
+        return self.max_cnots is None and not self.limits_error
 
     @property
     def error_limit(self) -> float:
         return self.max_error or NOISE
 
-    def tolerated(self, noise: float) -> float:
-        """The noise of single-precision input that a circuit may ignore: all of it, or none under too fine a limit."""
-        limit = self.max_error or (self.max_infidelity or 0.0) ** 0.5
-        return 0.0 if 0 < limit < _ROOM_FOR_NOISE * noise else noise
+    @property
+    def allowed_distance(self) -> float:
+        """Either limit as a length: the error, or the root of the infidelity. 0 if there is neither."""
+        return self.max_error or math.sqrt(self.max_infidelity or 0.0)
 
-    def announce(self, noise: float) -> None:
-        """Say that noise is ignored, unless a limit on the error allows that anyway."""
-        if not self.max_error and not self.max_infidelity:
+    def tolerate(self, noise: float) -> float:
+        """The noise of single-precision input that a circuit may ignore: all of it, or none under too fine a limit.
+
+        A notice says that it is ignored, unless a limit on the error allows that anyway.
+        """
+        if not self.limits_error:
             notify_of_noise(noise)
+        return 0.0 if 0 < self.allowed_distance < _ROOM_FOR_NOISE * noise else noise
 
     def allows(self, result: Result) -> bool:
         if self.max_cnots is not None:
@@ -55,6 +65,9 @@ class Budget:
 
     def confirmed(self, result: Result) -> Result:
         """The result, with a notice in the one case where it is over budget: a limit finer than rounding."""
-        if (self.max_error or self.max_infidelity) and not self.allows(result):
+        if self.limits_error and not self.allows(result):
             notify(f"The budget is finer than floating point. The circuit is exact up to rounding, {result.error:.1e}.")
         return result
+
+
+EXACT = Budget()

@@ -42,8 +42,8 @@ class Result:
     Example:
         >>> import muxlab
         >>> result = muxlab.approximate([0.1, 0.3, 0.8, 1.0], max_cnots=2)
-        >>> result.circuit.cnot_count, round(result.error, 2), result.method, result.chosen
-        (2, 0.1, 'auto', 'walsh')
+        >>> result.circuit.cnot_count, round(result.error, 2), result.method
+        (2, 0.1, 'auto')
     """
 
     circuit: Circuit

@@ -17,8 +17,8 @@ from muxlab.linalg.arrays import Array
 from muxlab.linalg.precision import noise_in_entries, notify_of_noise
 from muxlab.synthesis.result import factors_of
 from muxlab.synthesis.unitaries.compilation import EFFORTS, METHODS, compile_unitary
-from muxlab.synthesis.unitaries.pricing import MAX_HIGH_EFFORT_QUBITS
-from muxlab.synthesis.unitaries.qubiter import central_matrices
+from muxlab.synthesis.unitaries.cosine_sine_tree import central_matrices
+from muxlab.synthesis.unitaries.numerical import MAX_HIGH_EFFORT_QUBITS
 
 INPUT = matrices(10)
 MAX_BLOCKS = 260

@@ -1,5 +1,14 @@
-"""The methods for diagonals."""
+"""The methods for diagonals. Their target is the array of phases."""
 
-from muxlab.synthesis.multiplexors.walsh_search import exact_diagonal
+from muxlab.circuits.circuit import Circuit
+from muxlab.linalg.arrays import Array
+from muxlab.synthesis.budget import EXACT
+from muxlab.synthesis.diagonals.cz_layer import CzLayer
+from muxlab.synthesis.diagonals.walsh_search import DiagonalSearch
+from muxlab.synthesis.portfolio import Portfolio
 
-__all__ = ["exact_diagonal"]
+DIAGONAL_PORTFOLIO = Portfolio([DiagonalSearch, CzLayer])
+
+
+def exact_diagonal(phases: Array) -> Circuit:
+    return DIAGONAL_PORTFOLIO.solve(phases, EXACT).circuit

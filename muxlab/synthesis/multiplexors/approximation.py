@@ -1,38 +1,27 @@
 """The public calls that approximate a multiplexor."""
 
-from collections.abc import Callable
-from functools import partial
 from typing import TYPE_CHECKING, Any
 
-from muxlab.base.errors import InputError, check_choice
+from muxlab.base.errors import InputError, check_choice, collect_notices
 from muxlab.base.progress import UNMONITORED, Flag, Monitor, Progress
 from muxlab.linalg.precision import noise_in_angles, noise_in_entries
 from muxlab.linalg.subsets import FITS
 from muxlab.synthesis.budget import Budget
-from muxlab.synthesis.multiplexors.bit_deficit import best_truncations, truncate_rotations, truncate_within
+from muxlab.synthesis.multiplexors.bit_deficit import truncate_rotations
+from muxlab.synthesis.multiplexors.methods import ROTATION_PORTFOLIO, U2_PORTFOLIO
 from muxlab.synthesis.multiplexors.multiplexor import Multiplexor, as_multiplexor
-from muxlab.synthesis.multiplexors.threshold import threshold_within
 from muxlab.synthesis.multiplexors.u2 import U2Multiplexor
-from muxlab.synthesis.multiplexors.u2_bit_deficit import (
-    DEFAULT_ROUTE,
-    ROUTES,
-    MiddleRoute,
-    alpha_beta_truncations,
-    alpha_beta_within,
-    middle_within,
-    truncate_u2,
-)
-from muxlab.synthesis.multiplexors.u2_euler_angles import U2Synthesis, u2_result
-from muxlab.synthesis.multiplexors.walsh_search import RotationSynthesis
-from muxlab.synthesis.result import Result, cnots_of
-from muxlab.synthesis.walsh.method import as_auto, frontier_counts, least_error, pareto
+from muxlab.synthesis.multiplexors.u2_bit_deficit import DEFAULT_ROUTE, ROUTES, truncate_u2
+from muxlab.synthesis.portfolio import AUTO, Portfolio
+from muxlab.synthesis.result import Result, cnots_of, walk_of
 
 if TYPE_CHECKING:
     import pandas as pd
 
-METHODS = ("auto", "deficit", "threshold")
-U2_METHODS = (*METHODS, "alpha-beta")
-_MAX_RIVALLED_CONTROLS = 8
+METHODS, U2_METHODS = ROTATION_PORTFOLIO.names, U2_PORTFOLIO.names
+
+#: The share of a full search that keeps a slider moving: about 10 ms at 10 controls.
+_SLIDER_EFFORT = 0.08
 
 AnyMultiplexor = Multiplexor | U2Multiplexor
 
@@ -96,49 +85,46 @@ def approximate(
 ) -> Result:
     """The fewest CNOTs within `max_error`, or the least error within `max_cnots`. No budget means exact.
 
-    "auto" searches for a sparse set of Walsh terms. The baselines are "deficit", which drops whole controls and
-    takes `fit` as `truncate` does, and "threshold", which keeps the largest terms. For a U(2) multiplexor they act
-    on its middle factor, and "alpha-beta" is a third. After `time_limit` seconds, or once the event `cancel` is set,
-    the search returns its best so far. `progress` is True for a bar, or a function of the fraction done.
+    Args:
+        mux: A `Multiplexor`, its angles, or a `U2Multiplexor`.
+        max_error: The most operator-norm error to allow.
+        max_cnots: The most CNOTs to allow.
+        method: "auto" searches for a short walk through few Walsh terms, and is never worse than the baselines. Those
+            are "deficit", which drops whole controls, and "threshold", which keeps the largest terms. For a U(2)
+            multiplexor they act on its middle factor, and "alpha-beta" is a third.
+        fit: For "deficit" and "alpha-beta", as in `truncate`.
+        time_limit: After this many seconds, return the best so far.
+        progress: True for a bar, or a function of the fraction done.
+        cancel: A `threading.Event`. Once it is set, return the best so far.
 
-    >>> import numpy as np
-    >>> mux = Multiplexor(np.sin(np.arange(64) / 20))
-    >>> [approximate(mux, max_error=0.01, method=method).circuit.cnot_count for method in METHODS]
-    [26, 64, 32]
+    Returns:
+        The circuit, its error, and the `approximant` that it implements. `chosen` names the method that won.
+
+    Raises:
+        InputError: Both budgets are given, an option is unknown, or the search would be too large.
+
+    Example:
+        >>> import numpy as np
+        >>> mux = Multiplexor(np.sin(np.arange(64) / 20))
+        >>> for method in ("auto", "deficit", "threshold"):
+        ...     print(method, approximate(mux, max_error=0.01, method=method).circuit.cnot_count)
+        auto 26
+        deficit 64
+        threshold 32
     """
     budget, monitor = Budget(max_error=max_error, max_cnots=max_cnots), Monitor(progress, time_limit, cancel)
-    mux = _checked(mux, method, fit)
-    if method == "auto":
-        budget.announce(_noise_in(mux))
-    result = approximate_within(mux, budget, method, fit, monitor)
-    monitor.report(1.0)
-    return budget.confirmed(result)
+    portfolio, mux = _checked(mux, method, fit)
+    noise = budget.tolerate(_noise_in(mux)) if method == AUTO else 0.0
+    return budget.confirmed(portfolio.solve(mux, budget, monitor, method=method, fit=fit, noise=noise))
 
 
-def approximate_within(mux: Any, budget: Budget, method: str, fit: str, monitor: Monitor) -> Result:
-    mux = _checked(mux, method, fit)
-    if method == "auto" and isinstance(mux, Multiplexor):
-        return RotationSynthesis(mux, budget.tolerated(_noise_in(mux))).within(budget, monitor)
-    if method == "auto":
-        found = U2Synthesis(mux, budget.tolerated(_noise_in(mux))).within(budget, monitor)
-        options = [found, *filter(budget.allows, _u2_rivals(mux))]
-        best = min(options, key=cnots_of) if budget.max_cnots is None else least_error(options)
-        return as_auto(best, found.stopped_early)
-    baseline: Callable[..., Result] = threshold_within if method == "threshold" else partial(truncate_within, fit=fit)
-    if isinstance(mux, Multiplexor):
-        return baseline(mux, budget)
-    return alpha_beta_within(mux, budget, fit) if method == "alpha-beta" else middle_within(mux, budget, baseline)
-
-
-def _noise_in(mux: AnyMultiplexor) -> float:
-    return noise_in_angles(mux.phi) if isinstance(mux, Multiplexor) else noise_in_entries(mux.matrices)
-
-
-def _u2_rivals(mux: Any) -> list[Result]:
-    """A diagonal factor can hide that the rest ignores a control. The search misses that, and α and β show it."""
-    if mux.num_controls > _MAX_RIVALLED_CONTROLS:
-        return []
-    return [result for fit in FITS for result in alpha_beta_truncations(mux, fit)]
+def sketch(mux: Multiplexor, budget: Budget, near: Result | None = None) -> Result:
+    """A quick circuit within the budget, for a slider in motion. `near` is this multiplexor's result nearby."""
+    orders = None if near is None else [(terms := walk_of(near).terms)[terms != 0]]
+    # The notice of single precision is left to the full search.
+    with collect_notices():
+        noise = budget.tolerate(_noise_in(mux))
+    return ROTATION_PORTFOLIO.solve(mux, budget, noise=noise, search_effort=_SLIDER_EFFORT, near=orders)
 
 
 def frontier(
@@ -150,49 +136,48 @@ def frontier(
     progress: Progress = None,
     cancel: Flag | None = None,
 ) -> "pd.DataFrame":
-    """The error against the CNOT count, up to the exact circuit: a DataFrame with columns `cnots` and `error`.
+    """The error against the CNOT count, from no CNOTs up to the exact circuit.
 
     Each row is a real circuit. "auto" searches each count only briefly, so `approximate(mux, max_cnots=cnots)` gives
     that error or a smaller one.
+
+    Args:
+        mux: A `Multiplexor`, its angles, or a `U2Multiplexor`.
+        method: As in `approximate`.
+        fit: As in `approximate`.
+        time_limit: After this many seconds, return the rows so far.
+        progress: True for a bar, or a function of the fraction done.
+        cancel: A `threading.Event`. Once it is set, return the rows so far.
+
+    Returns:
+        A DataFrame with the columns `cnots` and `error`, by rising CNOT count.
+
+    Raises:
+        InputError: An option is unknown, or the search would be too large.
+
+    Example:
+        >>> frontier([0.1, 0.3, 0.8, 1.0]).round(2).values.tolist()
+        [[0.0, 0.45], [2.0, 0.1], [4.0, 0.0]]
     """
     import pandas as pd
 
-    monitor = Monitor(progress, time_limit, cancel)
-    results = frontier_results(mux, method, fit, monitor)
-    monitor.report(1.0)
+    results = frontier_results(mux, method, fit, Monitor(progress, time_limit, cancel))
     return pd.DataFrame({"cnots": [cnots_of(r) for r in results], "error": [r.error for r in results]})
 
 
 def frontier_results(mux: Any, method: str, fit: str = "mean", monitor: Monitor = UNMONITORED) -> list[Result]:
-    mux = _checked(mux, method, fit)
-    if isinstance(mux, U2Multiplexor):
-        return pareto(_u2_curve(mux, method, fit, monitor))
-    if method == "deficit":
-        options = best_truncations(mux.phi, fit, range(mux.num_controls + 1))
-        return pareto([truncate_rotations(mux, deficit, permutation, fit) for deficit, permutation, _ in options])
-    if method == "threshold":
-        exact = threshold_within(mux, Budget())
-        return pareto([exact, *(threshold_within(mux, Budget(max_cnots=c)) for c in frontier_counts(cnots_of(exact)))])
-    searched = RotationSynthesis(mux, _noise_in(mux)).curve(monitor)
-    return pareto(searched + [result for name in METHODS[1:] for result in frontier_results(mux, name, "midpoint")])
+    portfolio, mux = _checked(mux, method, fit)
+    return portfolio.frontier(mux, monitor, method=method, fit=fit, noise=_noise_in(mux))
 
 
-def _u2_curve(mux: U2Multiplexor, method: str, fit: str, monitor: Monitor) -> list[Result]:
-    if method == "auto":
-        return U2Synthesis(mux, _noise_in(mux)).curve(monitor) + _u2_rivals(mux)
-    exact = u2_result(mux, mux.circuit(), method)
-    if method == "alpha-beta":
-        return [exact, *alpha_beta_truncations(mux, fit)]
-    route = MiddleRoute(mux)
-    return [exact, *map(route.around, frontier_results(route.middle, method, fit))]
-
-
-def _checked(mux: Any, method: str, fit: str) -> AnyMultiplexor:
+def _checked(mux: Any, method: str, fit: str) -> tuple[Portfolio[Any], AnyMultiplexor]:
     check_choice("fit", fit, FITS)
     if isinstance(mux, U2Multiplexor):
-        check_choice("method", method, U2_METHODS)
-        return mux
-    if method == "alpha-beta":
-        raise InputError("Method 'alpha-beta' is for a U2Multiplexor. For rotations, use 'deficit'.")
-    check_choice("method", method, METHODS)
-    return as_multiplexor(mux)
+        return U2_PORTFOLIO, mux
+    if isinstance(method, str) and method in set(U2_METHODS) - set(METHODS):
+        raise InputError(f"Method {method!r} is for a U2Multiplexor. For rotations, use 'deficit'.")
+    return ROTATION_PORTFOLIO, as_multiplexor(mux)
+
+
+def _noise_in(mux: AnyMultiplexor) -> float:
+    return noise_in_angles(mux.phi) if isinstance(mux, Multiplexor) else noise_in_entries(mux.matrices)

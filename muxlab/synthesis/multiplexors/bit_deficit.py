@@ -1,9 +1,12 @@
 """Tucci's approximation: drop whole controls (quant-ph/0412072, and Eqs. (14)–(22) of the patent)."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import Any
 
+import numpy as np
+
 from muxlab.base.errors import check_choice, check_integer
+from muxlab.base.progress import Monitor
 from muxlab.linalg.arrays import Array, bits_for
 from muxlab.linalg.gray import Permutation, grayish_code, set_bits
 from muxlab.linalg.norms import angle_for_error, phase_error
@@ -18,10 +21,18 @@ from muxlab.linalg.subsets import (
 )
 from muxlab.linalg.walsh import walsh_angles
 from muxlab.synthesis.budget import Budget
+from muxlab.synthesis.multiplexors.baseline import Baseline
 from muxlab.synthesis.multiplexors.multiplexor import Multiplexor, walk_result
 from muxlab.synthesis.multiplexors.permutations import check_permutation, dropped_mask, permutation_dropping
 from muxlab.synthesis.result import Result
 from muxlab.synthesis.walsh.walks import Walk
+
+#: A bound is loosened by this share, so that rounding cannot rule out a truncation that is just at it.
+_BOUND_SLACK = 1e-9
+
+#: On noise all sets of controls are about as bad, and no bound rules any out. Within "auto", the search among them
+#: ends after merging this many angles, about two seconds. That is enough to try every set of 16 controls.
+_MAX_MERGED_IN_AUTO = 1 << 27
 
 
 def truncate_rotations(mux: Multiplexor, deficit: int, permutation: Any = None, fit: str = "mean") -> Result:
@@ -52,35 +63,65 @@ def cnots_at_deficit(controls: int, deficit: int) -> int:
     return 0 if deficit == controls else 1 << (controls - deficit)
 
 
-def best_truncations(phi: Array, fit: str, deficits: range) -> Iterator[tuple[int, Permutation, Array]]:
-    """(deficit, best permutation, φ′) for each of the deficits, computed as it is asked for."""
+def best_truncations(
+    phi: Array, fit: str, deficits: Iterable[int], error: float = np.inf
+) -> Iterator[tuple[int, Permutation, Array]]:
+    """(deficit, best permutation, φ′) for each of the deficits, computed as it is asked for.
+
+    On input too large to measure every set of controls, deficits that cannot keep within `error` are passed over.
+    """
     controls = bits_for(len(phi))
     errors = errors_by_subset(phi, fit) if controls <= MAX_EXHAUSTIVE_BITS else None
     for deficit in deficits:
-        mask = best_subset(phi, deficit, fit) if errors is None else best_of_size(errors, deficit)
-        yield deficit, permutation_dropping(mask, controls), fit_groups(phi, mask, fit)
+        mask = bounded_search(phi, deficit, fit, _bound_for(error)) if errors is None else best_of_size(errors, deficit)
+        if mask is not None:
+            yield deficit, permutation_dropping(mask, controls), fit_groups(phi, mask, fit)
 
 
-def truncate_within(mux: Multiplexor, budget: Budget, fit: str) -> Result:
-    """The fewest CNOTs within an error, or the least error within a CNOT count."""
-    controls = mux.num_controls
-    # The mean's error can fall as the deficit grows (7/8, then 9/16), so every deficit is a candidate.
-    deficits = range(controls, -1, -1)
-    if budget.max_cnots is None:
-        options = best_truncations(mux.phi, fit, deficits)
-        deficit, permutation, _ = next(o for o in options if phase_error(o[2] - mux.phi) <= budget.error_limit)
-    else:
-        affordable = sum(cnots_at_deficit(controls, deficit) <= budget.max_cnots for deficit in deficits)
-        options = best_truncations(mux.phi, fit, deficits[:affordable])
-        deficit, permutation, _ = min(options, key=lambda option: round(phase_error(option[2] - mux.phi), 14))
-    return truncate_rotations(mux, deficit, permutation, fit)
+def _bound_for(error: float) -> float:
+    """The linearized error that goes with an error. No two unitaries are more than 2 apart."""
+    return angle_for_error(error) * (1 + _BOUND_SLACK) if error < 2 else np.inf
 
 
-def truncation_below(mux: Multiplexor, deficit: int, error: float) -> Result | None:
-    """The best truncation at this deficit, if its error is at most `error`. The bound makes a refusal quick."""
-    mask = bounded_search(mux.phi, deficit, "midpoint", angle_for_error(error) * (1 + 1e-9))
-    if mask is None:
-        return None
-    results = (truncate_rotations(mux, deficit, permutation_dropping(mask, mux.num_controls), fit) for fit in FITS)
-    best = min(results, key=lambda result: result.error)
-    return best if best.error <= error else None
+class BitDeficit(Baseline[Multiplexor]):
+    """Its option is `fit`. Within "auto" it tries both."""
+
+    name = "deficit"
+
+    def within(self, budget: Budget) -> Iterator[Result]:
+        if not self.is_alone:
+            yield from self._that_may_win(budget)
+            return
+        # The mean's error can fall as the deficit grows (7/8, then 9/16), so every deficit is a candidate.
+        phi, fit, deficits = self.target.phi, self.options["fit"], self._deficits(self.chooser.most_cnots)[::-1]
+        limit = budget.error_limit if budget.max_cnots is None else np.inf
+        for deficit, permutation, fitted in best_truncations(phi, fit, deficits, limit):
+            if phase_error(fitted - phi) <= min(limit, self.chooser.most_error):
+                yield truncate_rotations(self.target, deficit, permutation, fit)
+                if budget.max_cnots is None:
+                    return
+
+    def frontier(self, monitor: Monitor) -> Iterator[Result]:
+        fit = self.options["fit"] if self.is_alone else "midpoint"
+        for deficit, permutation, _ in best_truncations(self.target.phi, fit, self._deficits(self.chooser.most_cnots)):
+            yield truncate_rotations(self.target, deficit, permutation, fit)
+
+    def _deficits(self, most_cnots: float) -> list[int]:
+        controls = self.target.num_controls
+        return [deficit for deficit in range(controls + 1) if cnots_at_deficit(controls, deficit) <= most_cnots]
+
+    def _that_may_win(self, budget: Budget) -> Iterator[Result]:
+        """The bound makes it quick to see that none does. The midpoint's error only grows with the deficit."""
+        mux = self.target
+        for deficit in self._deficits(self.chooser.most_cnots - (budget.max_cnots is None)):
+            if deficit == 0:
+                # That is the exact circuit, which the search offers too.
+                continue
+            error = budget.error_limit if budget.max_cnots is None else self.chooser.most_error
+            mask = bounded_search(mux.phi, deficit, "midpoint", _bound_for(error), _MAX_MERGED_IN_AUTO)
+            if mask is None:
+                return
+            for fit in FITS:
+                result = truncate_rotations(mux, deficit, permutation_dropping(mask, mux.num_controls), fit)
+                if result.error <= error:
+                    yield result

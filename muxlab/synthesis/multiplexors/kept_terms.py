@@ -7,25 +7,39 @@ import numpy as np
 from muxlab.base.errors import InputError, check_integer, quote
 from muxlab.synthesis.multiplexors.multiplexor import Multiplexor, as_multiplexor, walk_result
 from muxlab.synthesis.result import Result
-from muxlab.synthesis.walsh.fitting import polish
+from muxlab.synthesis.walsh import fitting
 from muxlab.synthesis.walsh.plans import keeping, plan_for
 from muxlab.synthesis.walsh.problems import WorstAngle
 from muxlab.synthesis.walsh.walks import walks_of
 
+#: A person is clicking terms, so the fit and the order must take only milliseconds.
+_REFIT_STEPS, _ORDERING_EFFORT = 240, 0.02
+
 
 def keep_terms(mux: Multiplexor, terms: Iterable[int], *, refit: bool = False) -> Result:
-    """Keep only these Walsh terms, the indices of `mux.walsh_angles`, on a short walk.
+    """Keep only the Walsh terms that you choose, on a short walk.
 
-    With `refit`, their angles move to make the largest error least. Otherwise they stay, which is least squares.
+    Args:
+        mux: A `Multiplexor`, or its angles.
+        terms: Indices into `mux.walsh_angles`.
+        refit: Whether the kept angles move to make the largest error least. Otherwise they stay, which is the
+            least-squares fit.
 
-    >>> keep_terms(Multiplexor([0.0, 0.25, 0.5, 1.0]), [0, 2]).approximant.phi.tolist()
-    [0.125, 0.125, 0.75, 0.75]
+    Returns:
+        The circuit, its error, and the `approximant` that it implements.
+
+    Raises:
+        InputError: A term is no index of this multiplexor.
+
+    Example:
+        >>> keep_terms(Multiplexor([0.0, 0.25, 0.5, 1.0]), [0, 2]).approximant.phi.tolist()
+        [0.125, 0.125, 0.75, 0.75]
     """
     mux = as_multiplexor(mux)
     problem, kept = WorstAngle(mux.phi), np.array(check_terms(terms, len(mux.phi)), dtype=np.int64)
     theta = keeping(problem, kept)
-    theta = polish(problem, kept, theta, 240)[0] if refit else theta
-    return walk_result(mux, walks_of(plan_for(problem, theta, 0.02))[0], "chosen")
+    theta = fitting.refit(problem, kept, theta, _REFIT_STEPS)[0] if refit else theta
+    return walk_result(mux, walks_of(plan_for(problem, theta, _ORDERING_EFFORT))[0], "chosen")
 
 
 def check_terms(terms: Iterable[int], size: int) -> tuple[int, ...]:

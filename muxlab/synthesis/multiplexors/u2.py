@@ -15,11 +15,13 @@ from muxlab.circuits.simplify import one_qubit_gates, without_idle_rotations
 from muxlab.linalg.arrays import Array, bits_for, check_power_of_two, finite_array, frozen
 from muxlab.linalg.demultiplex import demultiplex
 from muxlab.linalg.gray import popcount, spread_bits
+from muxlab.linalg.norms import angle_for_error, infidelity, operator_error
 from muxlab.linalg.precision import is_single, marked
 from muxlab.linalg.rotations import HADAMARD, direct_sum, multiply_2x2
 from muxlab.linalg.unitaries import nearest_unitary
+from muxlab.synthesis.diagonals.methods import exact_diagonal
 from muxlab.synthesis.multiplexors.multiplexor import check_dense_size
-from muxlab.synthesis.multiplexors.walsh_search import exact_diagonal
+from muxlab.synthesis.result import Result
 
 
 class U2Multiplexor:
@@ -121,3 +123,19 @@ def gates_up_to_diagonal(matrices: Array, target: int, controls: Sequence[int]) 
 def branches_of(circuit: Circuit) -> Array:
     """The matrices that a multiplexor's circuit applies to qubit 0, by simulation."""
     return circuit.apply(np.tile(np.eye(2), (1 << circuit.num_qubits - 1, 1))).reshape(-1, 2, 2)
+
+
+def u2_result(
+    mux: U2Multiplexor, circuit: Circuit, method: str, diagonal_phases: Array | None = None, **details: Any
+) -> Result:
+    """The circuit measured against `mux`, followed by the diagonal of these phases if there is one."""
+    branches = branches_of(circuit)
+    if diagonal_phases is not None:
+        branches = np.exp(1j * diagonal_phases).reshape(-1, 2, 1) * branches
+        details["diagonal_phases"] = frozen(diagonal_phases)
+    error = operator_error(branches, mux.matrices)
+    distances = (error, infidelity(branches, mux.matrices))
+    approximant = U2Multiplexor(branches)
+    return Result(
+        circuit, method, distances, approximant=approximant, linearized_error=angle_for_error(error), **details
+    )

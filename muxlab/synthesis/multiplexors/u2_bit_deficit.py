@@ -1,23 +1,21 @@
 """The patent's two ways to approximate a U(2) multiplexor. It calls them equivalent, but their errors differ."""
 
-from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 
-from muxlab.base.errors import InputError, check_choice, notify
+from muxlab.base.errors import check_choice, notify
 from muxlab.base.tolerances import NOISE
 from muxlab.circuits.circuit import Circuit
 from muxlab.linalg.arrays import Array, bits_for
 from muxlab.linalg.gray import set_bits
 from muxlab.linalg.rotations import PAULI, determinants, multiply_2x2, rotation
 from muxlab.linalg.subsets import FITS, best_of_size, errors_by_subset, fit_groups
-from muxlab.synthesis.budget import Budget
 from muxlab.synthesis.multiplexors.bit_deficit import check_deficit, truncate_rotations
 from muxlab.synthesis.multiplexors.multiplexor import Multiplexor
 from muxlab.synthesis.multiplexors.permutations import check_permutation, dropped_mask, permutation_dropping
-from muxlab.synthesis.multiplexors.u2 import U2Multiplexor, followed_by_diagonal, gates_up_to_diagonal
-from muxlab.synthesis.multiplexors.u2_euler_angles import EulerAngles, euler_circuit, u2_result
+from muxlab.synthesis.multiplexors.u2 import U2Multiplexor, followed_by_diagonal, gates_up_to_diagonal, u2_result
+from muxlab.synthesis.multiplexors.u2_euler_angles import EulerAngles, euler_circuit
 from muxlab.synthesis.result import Result, cnots_of, walk_of
 from muxlab.synthesis.walsh.plans import exact_terms, plan_for
 from muxlab.synthesis.walsh.walks import walks_of
@@ -67,12 +65,6 @@ def _up_to_diagonal(outer: Array, matrices: Array) -> tuple[Circuit, Array]:
     return Circuit(controls + 1, gates, phase), np.angle(outer.reshape(-1) * left_over)
 
 
-def middle_within(mux: U2Multiplexor, budget: Budget, baseline: Callable[[Multiplexor, Budget], Result]) -> Result:
-    route = MiddleRoute(mux)
-    inner = budget if budget.max_cnots is None else Budget(max_cnots=max(budget.max_cnots - route.outer_cnots, 0))
-    return _best_or_exact(mux, [route.around(baseline(route.middle, inner))], budget)
-
-
 def alpha_beta_angles(matrices: Array) -> tuple[Array, Array]:
     """(α, β) of Eq. (28), U = e^(iη)·e^(iγZ)·e^(i(αX + βY)), with f(b) = 0."""
     special = matrices * np.exp(-0.5j * np.angle(determinants(matrices)))[:, None, None]
@@ -106,14 +98,6 @@ def truncate_alpha_beta(
     if up_to_diagonal:
         return u2_result(mux, circuit, "alpha-beta", phases, **details)
     return u2_result(mux, followed_by_diagonal(circuit, phases), "alpha-beta", **details)
-
-
-def alpha_beta_truncations(mux: U2Multiplexor, fit: str) -> list[Result]:
-    return [truncate_alpha_beta(mux, deficit, None, fit) for deficit in range(mux.num_controls + 1)]
-
-
-def alpha_beta_within(mux: U2Multiplexor, budget: Budget, fit: str) -> Result:
-    return _best_or_exact(mux, alpha_beta_truncations(mux, fit), budget)
 
 
 def truncate_u2(
@@ -150,22 +134,8 @@ def _notify_if_no_gain(mux: U2Multiplexor, result: Result) -> None:
             "diagonal. For a short whole circuit, give the sparse search (method auto) a budget."
         )
     else:
-        notify(
-            f"This truncation {verdict} the exact circuit up to a diagonal: {cnots:,} CNOTs against {exact:,}."
-            + " The diagonal before the middle factor keeps every control. Drop controls of α and β (alpha-beta)."
-            * (result.method != "alpha-beta")
-        )
-
-
-def _best_or_exact(mux: U2Multiplexor, options: list[Result], budget: Budget) -> Result:
-    """Both routes pay in full for their diagonals, so the exact circuit is often the shorter."""
-    exact = u2_result(mux, mux.circuit(), options[0].method)
-    if budget.max_cnots is None:
-        return min([exact, *(option for option in options if option.error <= budget.error_limit)], key=cnots_of)
-    options = [exact, *options]
-    if all(cnots_of(option) > budget.max_cnots for option in options):
-        raise InputError(
-            f"Method {exact.method!r} keeps the diagonal factors exact, and needs {min(map(cnots_of, options))} CNOTs "
-            f"here, more than max_cnots={budget.max_cnots}. Method 'auto' approximates every factor."
-        )
-    return min((option for option in options if cnots_of(option) <= budget.max_cnots), key=lambda r: round(r.error, 12))
+        message = f"This truncation {verdict} the exact circuit up to a diagonal: {cnots:,} CNOTs against {exact:,}."
+        if result.method != "alpha-beta":
+            message += " The diagonal before the middle factor keeps every control."
+            message += " Drop controls of α and β (alpha-beta)."
+        notify(message)

@@ -4,13 +4,17 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from muxlab.base.tolerances import NOISE
 from muxlab.circuits.gates import Gates, Kind
 from muxlab.linalg.arrays import Array, bits_for
 from muxlab.linalg.lifts import fill_lowest_degree, fill_unknown
 from muxlab.linalg.walsh import walsh_angles
 from muxlab.synthesis.walsh.walks import Walk
 
+#: Filling by a polynomial takes a transform for each degree, which is too slow on larger stages.
 _MAX_FILLED = 1 << 16
+#: A polynomial can swing so wide that the angles lose their digits. This costs two of them.
+_LARGEST_FILL = 100
 
 
 @dataclass(frozen=True)
@@ -49,10 +53,11 @@ class Stage:
         if known.all():
             return self
         options = [fill_unknown(self.angles, known)]
-        # A polynomial can swing so wide that the angles lose their digits.
-        if len(known) <= _MAX_FILLED and np.abs(polynomial := fill_lowest_degree(self.angles, known)).max() < 100:
-            options.append(polynomial)
-        best = min(options, key=lambda angles: np.count_nonzero(np.abs(walsh_angles(angles)) > max(1e-13, noise)))
+        if len(known) <= _MAX_FILLED:
+            polynomial = fill_lowest_degree(self.angles, known)
+            if np.abs(polynomial).max() < _LARGEST_FILL:
+                options.append(polynomial)
+        best = min(options, key=lambda angles: np.count_nonzero(np.abs(walsh_angles(angles)) > max(NOISE, noise)))
         return Stage(self.target, self.controls, best, self.weights)
 
     def gates(self, walk: Walk) -> Gates:

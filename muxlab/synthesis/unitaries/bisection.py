@@ -1,62 +1,47 @@
-"""Measuring circuits against a matrix, and finding the setting at which a method just meets its budget."""
+"""Finding the setting at which a method just meets its budget."""
 
-from collections.abc import Callable, Iterable
-
-import numpy as np
+import math
+from collections.abc import Callable, Iterator
 
 from muxlab.base.progress import Monitor
-from muxlab.circuits.circuit import Circuit
-from muxlab.linalg.arrays import Array, bits_for
-from muxlab.linalg.norms import infidelity, operator_error
 from muxlab.synthesis.budget import Budget
-from muxlab.synthesis.result import Result, cnots_of, with_factors
-from muxlab.synthesis.unitaries.factors import Subcircuit
+from muxlab.synthesis.result import Result
 
 
-def result_of(built: Subcircuit, target: Array, method: str) -> Result:
-    """The distances are measured on the simulated circuit, when they are first read."""
-    circuit = Circuit(bits_for(len(target)), built.gates, built.phase)
-
-    def measure() -> tuple[float, float]:
-        actual = circuit.unitary()
-        return operator_error(actual, target), infidelity(actual, target)
-
-    return with_factors(Result(circuit, method, measure), built.blocks)
-
-
-def best_of(results: Iterable[Result], budget: Budget) -> Result | None:
-    """The fewest CNOTs within an error, or the least error within a CNOT count."""
-    if budget.max_cnots is None:
-        return next((result for result in sorted(results, key=cnots_of) if budget.allows(result)), None)
-    allowed = [result for result in results if budget.allows(result)]
-    if len(allowed) == 1:
-        return allowed[0]
-    # Past an error of about 1 the operator norm saturates, and only the infidelity still tells circuits apart.
-    return min(
-        allowed, key=lambda r: (round(min(r.error, 1.4), 12), round(r.infidelity, 12), cnots_of(r)), default=None
-    )
+def can_lose_cnots(result: Result, budget: Budget) -> bool:
+    """Whether it has error to spare under a limit on the error, or is too long under a limit on the CNOTs."""
+    return budget.allows(result) if budget.max_cnots is None else not budget.allows(result)
 
 
 def bisected(
-    build: Callable[[float], Result], low: float, high: float, steps: int, budget: Budget, monitor: Monitor
-) -> Result | None:
-    """The best result over a setting whose larger values give fewer CNOTs and more error, searched on a log scale."""
-    best: Result | None = None
-    seen: dict[Circuit, Result] = {}
+    build: Callable[[float], Result], fine: float, coarse: float, steps: int, budget: Budget, monitor: Monitor
+) -> Iterator[Result]:
+    """Candidates from a setting whose larger values give fewer CNOTs and more error, searched on a log scale."""
+    # Under a CNOT limit, each circuit that fits is finer than the last, so only the very last is worth simulating.
+    finest_that_fits: Result | None = None
     for step in range(steps):
-        if monitor.stopped and (best is not None or budget.max_cnots is None):
+        owes_a_circuit = budget.max_cnots is not None and finest_that_fits is None
+        if monitor.stopped and not owes_a_circuit:
             break
-        setting = high if step == 0 else float(np.sqrt(low * high))
+        setting = coarse if step == 0 else math.sqrt(fine * coarse)
         result = build(setting)
-        result = seen.setdefault(result.circuit, result)
-        allowed = budget.allows(result)
-        if allowed and (best is None or budget.max_cnots is not None or cnots_of(result) < cnots_of(best)):
-            best = result
-        if allowed == (budget.max_cnots is None):
-            if step == 0:
-                break
-            low = setting
+        if budget.max_cnots is None:
+            yield result
+        elif budget.allows(result):
+            finest_that_fits = result
+        if not can_lose_cnots(result, budget):
+            coarse = setting
+        elif step == 0:
+            # Nothing is coarser.
+            break
         else:
-            high = setting
+            fine = setting
         monitor.report((step + 1) / steps)
-    return best
+    if finest_that_fits is not None:
+        yield finest_that_fits
+
+
+def thresholded(build: Callable[[float], Result], qubits: int, budget: Budget, monitor: Monitor) -> Iterator[Result]:
+    """For the two classic methods: `build` leaves out the angles below its argument, as far as the budget allows."""
+    # From rounding, to more than any angle. Their circuits are long, so large ones get fewer steps.
+    return bisected(build, 1e-15, 8.0, 14 if qubits < 7 else 9, budget, monitor)

@@ -5,6 +5,7 @@ multiplexors need not return to corner 0: through the Hadamards, the CNOTs of th
 into the middle factor.
 """
 
+import math
 from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
@@ -22,6 +23,9 @@ from muxlab.synthesis.unitaries.factors import Factor, Subcircuit, single
 from muxlab.synthesis.unitaries.two_qubit import Leaves, two_qubit_gates
 from muxlab.synthesis.walsh.walks import Walk
 
+#: Of the progress bar. The rest is for the leaves.
+_SHARE_OF_LEVELS = 0.85
+
 
 def dense_cnots(qubits: int) -> int:
     """The count for a generic unitary.
@@ -38,7 +42,7 @@ def lower_bound(qubits: int) -> int:
     >>> [lower_bound(n) for n in range(1, 7)]
     [0, 3, 14, 61, 252, 1020]
     """
-    return -((3 * qubits + 1 - 4**qubits) // 4)
+    return math.ceil((4**qubits - 3 * qubits - 1) / 4)
 
 
 class Demultiplexed(NamedTuple):
@@ -50,7 +54,7 @@ class Demultiplexed(NamedTuple):
     arrangement: Arrangement
 
     def last_corner_signs(self) -> Array:
-        ends = np.array([tour[-1] for tour in self.walks.tours])[self.arrangement.choice]
+        ends = np.array([terms[-1] for terms in self.walks.term_orders])[self.arrangement.choice]
         return signs(ends, np.arange(self.before.shape[-1]))
 
 
@@ -66,12 +70,12 @@ def _level_gates(part: Demultiplexed, role: int) -> Iterator[tuple[Gates, Array]
     """(gates, which multiplexor each belongs to), for all those that take the same walk."""
     target = bits_for(part.before.shape[-1])
     for choice in np.unique(part.arrangement.choice).tolist():
-        members, tour = np.flatnonzero(part.arrangement.choice == choice), part.walks.tours[choice]
-        template = Walk(tour, np.zeros(len(tour))).gates("z", target, range(target))
+        members, terms = np.flatnonzero(part.arrangement.choice == choice), part.walks.term_orders[choice]
+        template = Walk(terms, np.zeros(len(terms))).gates("z", target, range(target))
         if role != 1:
-            template = Gates.join([template[: len(template) - int(tour[-1]).bit_count()], Gates.of(Kind.H, target)])
+            template = Gates.join([template[: len(template) - int(terms[-1]).bit_count()], Gates.of(Kind.H, target)])
         angles = np.zeros((len(members), len(template)))
-        angles[:, template.kinds == Kind.RZ] = -2 * part.arrangement.theta[np.ix_(members, tour)]
+        angles[:, template.kinds == Kind.RZ] = -2 * part.arrangement.theta[np.ix_(members, terms)]
         step = -1 if role == 2 else 1
         yield Gates.of(*template[::step].columns[:3], angles[:, ::step]), np.repeat(members, len(template))
 
@@ -111,22 +115,22 @@ def dense_circuit(
             ]
         angles.append([part.arrangement.angles for part in (first, middle, last)])
         if solve_leaves is None:
-            monitor.report(0.85 * (level + 1) / depth)
+            monitor.report(_SHARE_OF_LEVELS * (level + 1) / depth)
     monitor.check()
     leaves = two_qubit_gates(stack, noise, price) if solve_leaves is None else solve_leaves(stack)
     runs.append((leaves.gates, 2 * leaves.owners))
     order = np.argsort(np.concatenate([keys.astype(np.int32) for _, keys in runs]), kind="stable")
     gates = cancel_cnots(without_idle_rotations(Gates.join(gates for gates, _ in runs)[order]))
 
-    def blocks(level: int = 0, index: int = 0) -> Iterator[Factor]:
+    def factors(level: int = 0, index: int = 0) -> Iterator[Factor]:
         top = qubits - level - 1
         if level == depth:
             yield Factor("U", tuple(range(top + 1)))
             return
         for role in range(4):
-            yield from blocks(level + 1, 4 * index + role)
+            yield from factors(level + 1, 4 * index + role)
             if role < 3:
                 hadamard, mux = Factor("H", (top,)), Factor("z", (top,), tuple(range(top)), angles[level][role][index])
                 yield from ([mux, hadamard], [mux], [hadamard, mux])[role]
 
-    return Subcircuit(gates, leaves.phase, blocks)
+    return Subcircuit(gates, leaves.phase, factors)

@@ -18,11 +18,14 @@ _I, _X, _Z = 0, 1, 2
 _STANDARD_PAIRS = {(_X, _Z), (_X, _X), (_X, _I), (_I, _Z), (_I, _I)}
 _LOCAL_WORDS = ("", "H", "S", "HS", "SH", "HSH")
 
+#: A Pauli's entries have size 1, and those of any other Clifford at most 1/√2, unless it is a permutation.
+_LEAST_PAULI_ENTRY = 0.8
+
 
 def _pauli_in(columns: Array) -> tuple[int, int] | None:
     """(x mask, z mask) of a Pauli, from its action on |0⟩ and on each state with one bit set."""
     flip = int(np.abs(columns[:, 0]).argmax())
-    if abs(columns[flip, 0]) < 0.8:
+    if abs(columns[flip, 0]) < _LEAST_PAULI_ENTRY:
         return None
     bits = range(columns.shape[1] - 1)
     return flip, sum(int((columns[flip ^ 1 << bit, bit + 1] / columns[flip, 0]).real < 0) << bit for bit in bits)
@@ -70,6 +73,7 @@ class _Elimination:
         return np.flatnonzero((pair == self._tableau[source].T).all(axis=1)).tolist()
 
     def cost(self, source: int) -> float:
+        """About the CNOTs that `clear` takes, 3 of them for a swap if it must end on another qubit."""
         x, z = self._tableau[source]
         anticommuting = (x != z) & (x != _I) & (z != _I)
         return (

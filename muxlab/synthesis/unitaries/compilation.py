@@ -1,29 +1,23 @@
-"""Compiling a whole unitary."""
+"""The public call that compiles a whole unitary."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from typing import Any
-
-import numpy as np
 
 from muxlab.base.errors import InputError, check_choice
 from muxlab.base.progress import Flag, Monitor, Progress
-from muxlab.base.tolerances import NEGLIGIBLE_ANGLE
 from muxlab.circuits.adapters import matrix_of
-from muxlab.circuits.gates import NO_GATES, Gates
-from muxlab.circuits.simplify import cancel_cnots, total_phase
-from muxlab.linalg.arrays import Array, bits_for
 from muxlab.linalg.precision import noise_in_entries
 from muxlab.linalg.unitaries import unitary_matrix
-from muxlab.synthesis.budget import Budget
-from muxlab.synthesis.result import Result, changed, cnots_of
-from muxlab.synthesis.unitaries.bisection import best_of, bisected, result_of
-from muxlab.synthesis.unitaries.factors import Factor, Subcircuit, single
-from muxlab.synthesis.unitaries.pricing import MAX_HIGH_EFFORT_QUBITS, Automatic
-from muxlab.synthesis.unitaries.qubiter import central_matrices, qubiter_circuit, with_deficits
-from muxlab.synthesis.unitaries.two_level import TwoLevelStep, eliminate, step_gates
+from muxlab.synthesis.budget import EXACT, Budget
+from muxlab.synthesis.portfolio import AUTO
+from muxlab.synthesis.result import Result, changed
+from muxlab.synthesis.unitaries.methods import UNITARY_PORTFOLIO
+from muxlab.synthesis.unitaries.numerical import MAX_HIGH_EFFORT_QUBITS
+from muxlab.synthesis.unitaries.target import Unitary
 
-METHODS = ("auto", "qubiter", "two-level")
+METHODS = UNITARY_PORTFOLIO.names
 EFFORTS = ("fast", "high")
+#: This size gives 1.9 million CNOTs. Each further qubit takes four times the memory and up to eight times as long.
 MAX_QUBITS = 11
 
 
@@ -43,16 +37,32 @@ def compile_unitary(
 ) -> Result:
     """A circuit for a unitary, global phase included. A budget holds for the whole circuit, and is measured on it.
 
-    `matrix` is an array, or an operator or circuit of Qiskit, Cirq or PennyLane. "auto" looks for structure and
-    otherwise uses block-ZXZ; with `effort="high"` it also solves numerically, down to the lower bound at 3 and 4
-    qubits. "qubiter" is Tucci's cosine-sine tree: `drop_zero_angles` is its optimisation, and `deficit` a bit deficit
-    for all its multiplexors or, as {number: deficit}, for some. "two-level" is the textbook elimination.
+    Args:
+        matrix: An array of up to 11 qubits, or an operator or circuit of Qiskit, Cirq or PennyLane.
+        max_error: Find the fewest CNOTs within this operator-norm error. With no budget, the circuit is exact.
+        max_infidelity: Find the fewest CNOTs within this infidelity.
+        max_cnots: Find the least error within this many CNOTs.
+        method: "auto" looks for structure, and otherwise uses block-ZXZ. "qubiter" is Tucci's cosine-sine tree, and
+            "two-level" the textbook elimination.
+        effort: With "high", "auto" also solves numerically, down to the lower bound at 3 and 4 qubits. Up to 8 qubits.
+        deficit: For "qubiter", a bit deficit for all its multiplexors or, as {number: deficit}, for some.
+        drop_zero_angles: For "qubiter", whether to apply its optimisation.
+        time_limit: After this many seconds, end the search for a shorter circuit.
+        progress: True for a bar, or a function of the fraction done.
+        cancel: A `threading.Event`. Once it is set, return the best so far.
 
-    `time_limit` and `cancel` end the search for a shorter circuit. Cancelling before there is any raises `Cancelled`.
+    Returns:
+        The circuit and its error. `chosen` names the method that won.
 
-    >>> toffoli = np.eye(8)[[0, 1, 2, 7, 4, 5, 6, 3]]
-    >>> compile_unitary(toffoli).circuit.cnot_count
-    6
+    Raises:
+        InputError: The matrix is not unitary or is too large, two budgets are given, or an option does not apply.
+        Cancelled: `cancel` was set before there was any circuit.
+
+    Example:
+        >>> import numpy as np
+        >>> toffoli = np.eye(8)[[0, 1, 2, 7, 4, 5, 6, 3]]
+        >>> compile_unitary(toffoli).circuit.cnot_count
+        6
     """
     budget, monitor = Budget(max_error, max_infidelity, max_cnots), Monitor(progress, time_limit, cancel)
     check_choice("method", method, METHODS)
@@ -60,59 +70,14 @@ def compile_unitary(
         raise InputError(f"effort='high' belongs to method 'auto', not to {method!r}.")
     if method != "qubiter" and (deficit is not None or not drop_zero_angles):
         raise InputError(f"deficit and drop_zero_angles belong to method 'qubiter', not to {method!r}.")
-    if deficit is not None and budget != Budget():
+    if deficit is not None and budget != EXACT:
         raise InputError("deficit and a budget contradict each other: each says how much to approximate. Give one.")
     max_qubits = MAX_HIGH_EFFORT_QUBITS if effort == "high" else MAX_QUBITS
     matrix = matrix_of(matrix, max_qubits)
-    target = unitary_matrix(matrix, max_qubits)
-    if method == "auto":
-        budget.announce(noise := budget.tolerated(noise_in_entries(matrix)))
-        result = Automatic(target, budget, effort == "high", noise).compile(monitor)
-    elif method == "qubiter":
-        result = _qubiter(target, deficit, drop_zero_angles, budget, monitor)
-    else:
-        result = _two_level(target, budget, monitor)
-    if monitor.stopped and (effort == "high" or not budget.is_exact):
-        result = changed(result, stopped_early=True)
-    monitor.report(1.0)
-    return budget.confirmed(result)
-
-
-def _thresholded(exact: Result, build: Callable[[float], Result], budget: Budget, monitor: Monitor) -> Result:
-    """For the two classic methods: leave out the smallest angles, as far as the budget allows."""
-    if budget.is_exact or cnots_of(exact) <= (budget.max_cnots or 0):
-        return exact
-    found = bisected(build, 1e-15, 8.0, 14 if exact.circuit.num_qubits < 7 else 9, budget, monitor)
-    return best_of([exact] if found is None else [found, exact], budget) or exact
-
-
-def _qubiter(target: Array, deficit: Any, drop_zero_angles: bool, budget: Budget, monitor: Monitor) -> Result:
-    blocks = central_matrices(target, monitor)
-    if deficit is not None:
-        blocks = with_deficits(blocks, deficit)
-
-    def build(smallest: float | None) -> Result:
-        return result_of(qubiter_circuit(blocks, smallest), target, "qubiter")
-
-    return _thresholded(build(NEGLIGIBLE_ANGLE if drop_zero_angles else None), build, budget, monitor)
-
-
-def _two_level(target: Array, budget: Budget, monitor: Monitor) -> Result:
-    qubits = bits_for(len(target))
-    if qubits == 0:
-        return result_of(single(NO_GATES, float(np.angle(target[0, 0])), Factor("U", ())), target, "two-level")
-    # A multiple of the identity is only a global phase.
-    phase = float(np.angle(target[0, 0])) if np.abs(target - target[0, 0] * np.eye(len(target))).max() < 1e-14 else 0.0
-    steps: dict[TwoLevelStep, tuple[Gates, float]] = {}
-    for step in eliminate(target * np.exp(-1j * phase)):
-        monitor.check()
-        steps[step] = step_gates(step)
-
-    def build(smallest: float) -> Result:
-        kept = [step for step in steps if np.abs(step.matrix - np.eye(2)).max() > smallest]
-        gates = cancel_cnots(Gates.join(steps[step][0] for step in kept))
-        total = total_phase(np.array([phase, *(steps[step][1] for step in kept)]))
-        built = Subcircuit(gates, total, lambda: (Factor("2-level", tuple(range(qubits))) for _ in kept))
-        return changed(result_of(built, target, "two-level"), steps=tuple(kept))
-
-    return _thresholded(build(0.0), build, budget, monitor)
+    checked = unitary_matrix(matrix, max_qubits)
+    target = Unitary(checked, budget, budget.tolerate(noise_in_entries(matrix)) if method == AUTO else 0.0)
+    result = UNITARY_PORTFOLIO.solve(
+        target, budget, monitor, method=method, effort=effort, deficit=deficit, drop_zero_angles=drop_zero_angles
+    )
+    # High effort is a search too, even for an exact circuit.
+    return budget.confirmed(changed(result, stopped_early=True) if effort == "high" and monitor.stopped else result)

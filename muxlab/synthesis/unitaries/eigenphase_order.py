@@ -11,17 +11,24 @@ import numpy as np
 from muxlab.linalg.arrays import Array, bits_for, frozen
 from muxlab.linalg.gray import gray_code, popcount
 from muxlab.linalg.walsh import walsh_angles, walsh_transform
-from muxlab.synthesis.walsh.ordering import short_tour, tour_length
+from muxlab.synthesis.walsh.ordering import short_order, walk_length
 
-_WORK = 600_000
-_MAX_STARTS = 96
+#: The angles that the random starts of one level may pass through, which keeps a level within a tenth of a second.
+_ANGLES_TRIED = 600_000
+_LEAST_STARTS, _MOST_STARTS = 2, 96
+#: Passes of fitting and matching from each start. The matching seldom changes after a few.
 _REMATCHES = 5
+
+#: Walks of this many sizes are offered, spaced geometrically up from the emptiest and down from the fullest.
+_SIZES_FROM_BELOW, _SIZES_FROM_ABOVE = 10, 8
+#: The terms of lowest weight are close together, so their order needs little work.
+_ORDERING_EFFORT = 0.02
 
 
 class Walks(NamedTuple):
     """The walks on offer for one size of multiplexor."""
 
-    tours: list[Array]
+    term_orders: list[Array]
     cnots: Array
     #: A row for each walk, with 1 at the terms that it passes.
     masks: Array
@@ -39,22 +46,25 @@ class Arrangement(NamedTuple):
 def walks_on_offer(bits: int, closed: bool, approximate: bool) -> Walks:
     """Whole subcubes, which suit repeated eigenvalues, and the terms of lowest weight, which suit sorted ones."""
     size = 1 << bits
-    tours = [gray_code(used) << (bits - used) for used in range(bits + 1)]
+    orders = [gray_code(used) << (bits - used) for used in range(bits + 1)]
     if approximate:
         by_weight = np.lexsort((-np.arange(size), popcount(np.arange(size))))
-        counts = np.unique(np.concatenate([np.geomspace(2, size, 10), size - np.geomspace(1, size / 2, 8)]).astype(int))
-        tours += [_with_passed(short_tour(by_weight[:count], closed, 0.02), closed) for count in counts.tolist()]
-        tours += [gray_code(bits)[:count] for count in range(max(size - 3, 3), size) if not closed]
-    tours = list(
-        {frozenset(tour.tolist()): tour for tour in sorted(tours, key=lambda t: -tour_length(t, closed))}.values()
-    )
-    masks = np.array([np.bincount(tour, minlength=size) for tour in tours], dtype=float)
-    return Walks(tours, np.array([tour_length(tour, closed) for tour in tours]), frozen(masks))
+        few, most = np.geomspace(2, size, _SIZES_FROM_BELOW), size - np.geomspace(1, size / 2, _SIZES_FROM_ABOVE)
+        for count in np.unique(np.concatenate([few, most]).astype(int)).tolist():
+            orders.append(_with_passed(short_order(by_weight[:count], closed, _ORDERING_EFFORT), closed))
+        if not closed:
+            # An open walk can simply end a few steps early.
+            orders += [gray_code(bits)[:count] for count in range(max(size - 3, 3), size)]
+    # Of walks through the same terms, the shortest comes last, and so is the one that stays.
+    orders.sort(key=lambda terms: -walk_length(terms, closed))
+    orders = list({frozenset(terms.tolist()): terms for terms in orders}.values())
+    masks = np.array([np.bincount(terms, minlength=size) for terms in orders], dtype=float)
+    return Walks(orders, np.array([walk_length(terms, closed) for terms in orders]), frozen(masks))
 
 
-def _with_passed(tour: Array, closed: bool) -> Array:
-    """The tour from corner 0, with a free corner in each step where there is one."""
-    stops = [0, *tour.tolist()]
+def _with_passed(terms: Array, closed: bool) -> Array:
+    """The order from corner 0, with a free corner in each step where there is one."""
+    stops = [0, *terms.tolist()]
     seen, filled = set(stops), []
     for here, there in zip(stops, [*stops[1:], 0 if closed else stops[-1]], strict=True):
         filled.append(here)
@@ -97,7 +107,7 @@ def _rematched(ranked: Array, walks: Walks, price: float, scores: Array) -> tupl
     rows = np.arange(count)
     choice, least = scores.argmin(axis=1), scores.min(axis=1)
     ranks, placed = np.tile(np.arange(size), (count, 1)), ranked.copy()
-    starts = int(np.clip(_WORK / (ranked.size * len(walks.tours)), 2, _MAX_STARTS))
+    starts = int(np.clip(_ANGLES_TRIED / (ranked.size * len(walks.term_orders)), _LEAST_STARTS, _MOST_STARTS))
     # Each start cuts the circle at another place.
     cuts = np.arange(starts) % size * (np.arange(starts) % 2)
     rolled = (np.arange(size) + cuts[:, None]) % size
@@ -105,6 +115,7 @@ def _rematched(ranked: Array, walks: Walks, price: float, scores: Array) -> tupl
     for walk, mask in enumerate(walks.masks):
         if mask.all() or np.all(price * walks.cnots[walk] >= least):
             continue
+        # Starts range from the sorted order to a shuffle over a third of the places, most of them mild.
         blur = rng.normal(size=values.shape) * rng.random((count, starts, 1)) ** 2 * size / 3
         fit = np.arange(size) + blur
         for _ in range(_REMATCHES):

@@ -27,18 +27,18 @@ class Factor:
 class Subcircuit(NamedTuple):
     gates: Gates
     phase: float
-    #: Lists the blocks in order, on demand: a large circuit has too many to keep as objects.
-    blocks: Callable[[], Iterator[Factor]]
+    #: Lists the factors in order, on demand: a large circuit has too many to keep as objects.
+    factors: Callable[[], Iterator[Factor]]
 
     def on(self, qubits: Sequence[int]) -> "Subcircuit":
-        return Subcircuit(self.gates.on(qubits), self.phase, lambda: (block.on(qubits) for block in self.blocks()))
+        return Subcircuit(self.gates.on(qubits), self.phase, lambda: (factor.on(qubits) for factor in self.factors()))
 
 
-def single(gates: Gates, phase: float, block: Factor) -> Subcircuit:
-    return Subcircuit(gates, phase, lambda: iter([block]))
+def single(gates: Gates, phase: float, factor: Factor) -> Subcircuit:
+    return Subcircuit(gates, phase, lambda: iter([factor]))
 
 
 def in_sequence(parts: Sequence[Subcircuit]) -> Subcircuit:
-    listings = [part.blocks for part in parts]
+    listings = [part.factors for part in parts]
     gates, phase = Gates.join(part.gates for part in parts), sum(part.phase for part in parts)
-    return Subcircuit(gates, phase, lambda: (block for listing in listings for block in listing()))
+    return Subcircuit(gates, phase, lambda: (factor for listing in listings for factor in listing()))

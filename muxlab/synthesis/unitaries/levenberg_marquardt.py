@@ -4,6 +4,7 @@ The pattern is a general gate on every qubit, then CZs round-robin over the pair
 on both its qubits. Levenberg–Marquardt with the analytic Jacobian finds the angles from a random start.
 """
 
+import math
 from itertools import combinations, cycle, islice
 
 import numpy as np
@@ -19,11 +20,18 @@ from muxlab.linalg.walsh import signs
 from muxlab.synthesis.unitaries.block_zxz import dense_circuit, lower_bound
 from muxlab.synthesis.unitaries.two_qubit import Leaves
 
-#: On the root mean square of the residual.
+#: A root mean square residual this small is the rounding of the pattern's some hundred gates.
 _SOLVED = 4e-14
-_MAX_STEPS = 900
-_CHECK_EVERY = 40
+#: A start ends after this many steps, or when a stretch of steps leaves more than this share of the residual.
+_MAX_STEPS, _STRETCH, _STALLED = 900, 40, 0.93
 
+#: The damping is this multiple of the residual, which keeps convergence quadratic (Fan and Yuan, 2005). The multiple
+#: starts high, falls after a step that helps and rises after one that does not, until steps are too short to matter.
+_FIRST_DAMPING, _DAMPING_FALL, _DAMPING_RISE, _MOST_DAMPING = 10.0, 2.5, 3, 1e8
+#: The pattern has more angles than the matrix needs, so the normal equations are singular without this.
+_LEAST_DAMPING = 1e-11
+
+#: The pairs of 4 qubits, in an order in which each two CZs can run at once.
 _DISJOINT_FIRST = [(0, 1), (2, 3), (0, 2), (1, 3), (0, 3), (1, 2)]
 
 
@@ -103,25 +111,27 @@ def fit(
 
     angles = rng.uniform(-np.pi, np.pi, pattern.size)
     prefixes, mismatch, distance = evaluate(angles)
-    damping, earlier, normal = 10.0, np.inf, None
+    damping, earlier, normal = _FIRST_DAMPING, np.inf, None
     for step in range(_MAX_STEPS):
-        if distance <= goal or damping > 1e8 or monitor.stopped:
+        if distance <= goal or damping > _MOST_DAMPING or monitor.stopped:
             break
-        if step % _CHECK_EVERY == 0:
-            if distance > 0.93 * earlier:
+        if step % _STRETCH == 0:
+            if distance > _STALLED * earlier:
                 break
             earlier = distance
         if normal is None:
             jacobian = pattern.linearised(prefixes)
             wanted = 1j * (mismatch - dagger(mismatch))
             normal, gradient = jacobian @ jacobian.T, jacobian @ (wanted.real + wanted.imag).reshape(-1)
-        trial = angles + np.linalg.solve(normal + (damping * distance + 1e-11) * np.eye(pattern.size), gradient)
+        trial = angles + np.linalg.solve(
+            normal + (damping * distance + _LEAST_DAMPING) * np.eye(pattern.size), gradient
+        )
         outcome = evaluate(trial)
         if outcome[2] < distance:
             angles, (prefixes, mismatch, distance) = trial, outcome
-            damping, normal = damping / 2.5, None
+            damping, normal = damping / _DAMPING_FALL, None
         else:
-            damping *= 3
+            damping *= _DAMPING_RISE
     return angles, distance
 
 
@@ -165,7 +175,9 @@ def solved_leaves(matrices: Array, noise: float, monitor: Monitor) -> Leaves:
     for place, matrix in enumerate(matrices):
         monitor.check()
         matrix, passes_on = matrix * diagonal, place < len(matrices) - 1
-        fewest = -((2**qubits + 2 * qubits - 4**qubits) // 4) if passes_on else bound
+        # The lower bound again, for the 2**n − n − 1 fewer parameters that a diagonal does not take over.
+        fewest = math.ceil((4**qubits - 2**qubits - 2 * qubits) / 4)
+        # (CNOTs, tries), in the order to try them.
         schedule = [(fewest, 1), (fewest + 1, 2), (bound + 1, 2)] if passes_on else [(bound, 12), (bound + 1, 3)]
         found = next(filter(None, (solve(matrix, cnots, monitor, tries, passes_on) for cnots, tries in schedule)), None)
         if found is None:

@@ -3,21 +3,27 @@
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from functools import cached_property
+from typing import Any
 
 from muxlab.base.progress import UNMONITORED, Monitor
 from muxlab.circuits.circuit import gates_of
 from muxlab.circuits.gates import Gates, cnot
 from muxlab.linalg.arrays import Array
 from muxlab.linalg.precision import SINGLE_NOISE
-from muxlab.synthesis.budget import Budget
+from muxlab.synthesis.budget import EXACT, Budget
+from muxlab.synthesis.diagonals.methods import DIAGONAL_PORTFOLIO
+from muxlab.synthesis.multiplexors.methods import ROTATION_PORTFOLIO
 from muxlab.synthesis.multiplexors.multiplexor import Multiplexor
 from muxlab.synthesis.multiplexors.u2 import U2Multiplexor
-from muxlab.synthesis.multiplexors.u2_euler_angles import U2Synthesis
-from muxlab.synthesis.multiplexors.walsh_search import DiagonalSynthesis, RotationSynthesis
+from muxlab.synthesis.multiplexors.u2_demultiplexing import Demultiplexing
+from muxlab.synthesis.multiplexors.u2_euler_angles import EulerSearch
+from muxlab.synthesis.portfolio import Portfolio
 from muxlab.synthesis.result import Result, cnots_of
 from muxlab.synthesis.unitaries.block_zxz import dense_circuit, dense_cnots
 from muxlab.synthesis.unitaries.factors import Factor, Subcircuit, single
-from muxlab.synthesis.walsh.method import Synthesis, pareto
+
+#: The search for structure tries many U(2) multiplexors, too many to truncate each in every way.
+_QUICK_U2_PORTFOLIO = Portfolio([EulerSearch, Demultiplexing])
 
 
 class Piece(ABC):
@@ -36,15 +42,15 @@ class Piece(ABC):
 
 
 class Fixed(Piece):
-    def __init__(self, built: Subcircuit, qubits: Sequence[int]) -> None:
-        self._built, self.qubits = built, qubits
+    def __init__(self, subcircuit: Subcircuit, qubits: Sequence[int]) -> None:
+        self._subcircuit, self.qubits = subcircuit, qubits
 
     @property
     def cnots(self) -> int:
-        return self._built.gates.cnot_count
+        return self._subcircuit.gates.cnot_count
 
     def build(self, price: float, budget: Budget, monitor: Monitor) -> Subcircuit:
-        return self._built.on(self.qubits)
+        return self._subcircuit.on(self.qubits)
 
 
 def fixed(gates: Gates, label: str, qubits: Sequence[int]) -> Piece:
@@ -63,65 +69,67 @@ class Dense(Piece):
     def cnots(self) -> int:
         if len(self.qubits) > 3:
             return dense_cnots(len(self.qubits))
-        return self.build(0.0, Budget(), UNMONITORED).gates.cnot_count
+        return self.build(0.0, EXACT, UNMONITORED).gates.cnot_count
 
     def build(self, price: float, budget: Budget, monitor: Monitor) -> Subcircuit:
         return dense_circuit(self.matrix, self.noise, price, monitor).on(self.qubits)
 
 
 class Searched(Piece):
-    """A multiplexor or a diagonal, whose cheaper circuits come from the sparse search."""
+    """A multiplexor or a diagonal, whose circuits come from the methods for its own kind."""
 
-    def __init__(self, synthesis: Synthesis, block: Factor, qubits: Sequence[int], noise: float) -> None:
-        synthesis.noise = max(synthesis.noise, noise)
-        self._synthesis, self._block, self.qubits = synthesis, block, qubits
-        self._exact = synthesis.within(Budget())
-        self._options: list[Result] = []
+    def __init__(
+        self, portfolio: Portfolio[Any], target: Any, factor: Factor, qubits: Sequence[int], tolerance: float
+    ) -> None:
+        self._portfolio, self._target, self._factor, self.qubits = portfolio, target, factor, qubits
+        # A loose cut has a tolerance far above any rounding, which the search for lifts must not take for noise.
+        noise = tolerance if tolerance == SINGLE_NOISE else 0.0
+        self._options: dict[str, Any] = {"tolerance": tolerance, "noise": noise}
+        self._exact = portfolio.solve(target, EXACT, **self._options)
+        self._frontier: list[Result] = []
 
     @property
     def cnots(self) -> int:
         return cnots_of(self._exact)
 
     def build(self, price: float, budget: Budget, monitor: Monitor) -> Subcircuit:
-        chosen = self._exact
-        if price > 0 and self.cnots:
-            if not self._options:
-                self._options = pareto([self._exact, *self._synthesis.curve(monitor)])
-            loss = (lambda r: r.infidelity) if budget.max_infidelity else (lambda r: r.error**2)
-            chosen = min(self._options, key=lambda result: loss(result) + price * cnots_of(result))
-        return self.built_from(chosen)
+        if price == 0 or self.cnots == 0:
+            return self._subcircuit_of(self._exact)
+        if not self._frontier:
+            self._frontier = self._portfolio.frontier(self._target, monitor, **self._options)
+
+        def total(result: Result) -> float:
+            return (result.infidelity if budget.max_infidelity else result.error**2) + price * cnots_of(result)
+
+        return self._subcircuit_of(min(self._frontier, key=total))
 
     def alone_within(self, budget: Budget, monitor: Monitor) -> Subcircuit:
         """The full search, for a piece that has the whole budget to itself."""
-        return self.built_from(self._synthesis.within(budget, monitor))
+        return self._subcircuit_of(self._portfolio.solve(self._target, budget, monitor, **self._options))
 
-    def built_from(self, result: Result) -> Subcircuit:
-        return single(gates_of(result.circuit), result.circuit.global_phase, self._block).on(self.qubits)
-
-
-def _rounding(noise: float) -> float:
-    """A loose cut has a tolerance far above any rounding, which a search for exact structure must not take on."""
-    return noise if noise == SINGLE_NOISE else 0.0
+    def _subcircuit_of(self, result: Result) -> Subcircuit:
+        return single(gates_of(result.circuit), result.circuit.global_phase, self._factor).on(self.qubits)
 
 
-def diagonal(phases: Array, qubits: Sequence[int], noise: float) -> Piece:
-    return Searched(
-        DiagonalSynthesis(phases, _rounding(noise)),
-        Factor("diagonal", tuple(range(len(qubits))), (), phases),
-        qubits,
-        noise,
-    )
+def diagonal(phases: Array, qubits: Sequence[int], tolerance: float) -> Piece:
+    factor = Factor("diagonal", tuple(range(len(qubits))), (), phases)
+    return Searched(DIAGONAL_PORTFOLIO, phases, factor, qubits, tolerance)
 
 
-def rotations(phi: Array, axis: str, qubits: Sequence[int], noise: float) -> Piece:
+def rotations(phi: Array, axis: str, qubits: Sequence[int], tolerance: float) -> Piece:
     """The target comes first among `qubits`, as it does for `u2`."""
-    block = Factor(axis, (0,), tuple(range(1, len(qubits))), phi)
-    return Searched(RotationSynthesis(Multiplexor(phi, axis), _rounding(noise)), block, qubits, noise)
+    factor = Factor(axis, (0,), tuple(range(1, len(qubits))), phi)
+    return Searched(ROTATION_PORTFOLIO, Multiplexor(phi, axis), factor, qubits, tolerance)
 
 
-def u2(matrices: Array, qubits: Sequence[int], noise: float) -> Piece:
-    block = Factor("u2", (0,), tuple(range(1, len(qubits))), matrices)
-    return Searched(U2Synthesis(U2Multiplexor(matrices), _rounding(noise)), block, qubits, noise)
+def u2(matrices: Array, qubits: Sequence[int], tolerance: float) -> Piece:
+    factor = Factor("u2", (0,), tuple(range(1, len(qubits))), matrices)
+    return Searched(_QUICK_U2_PORTFOLIO, U2Multiplexor(matrices), factor, qubits, tolerance)
+
+
+def largest_dense(pieces: Sequence[Piece]) -> int:
+    """The qubits of the largest piece without structure."""
+    return max((len(piece.qubits) for piece in pieces if isinstance(piece, Dense)), default=0)
 
 
 def total_cnots(pieces: Sequence[Piece]) -> int:

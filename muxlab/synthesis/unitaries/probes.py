@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from muxlab.base.tolerances import NEGLIGIBLE_ENTRY, TINY
 from muxlab.linalg.arrays import Array, bits_for
 from muxlab.linalg.qubits import apply_on
 from muxlab.linalg.rotations import PAULI, dagger
@@ -38,6 +39,7 @@ def influence(matrix: Array) -> Array:
     """How strongly each input qubit (row) acts on each output qubit: the commutator of generic operators on them."""
     qubits = range(bits_for(len(matrix)))
     probe = _random_columns(len(matrix), 2)
+    # Any two operators will do that commute with no Pauli, nor with each other.
     generic = (PAULI["x"] + 1.3j * PAULI["y"] + (0.4 - 0.7j) * PAULI["z"]) / 2
     other = generic.T + PAULI["z"] / 3
     pulled = dagger(matrix) @ np.hstack([probe, *(apply_on(other, [qubit], probe) for qubit in qubits)])
@@ -66,7 +68,7 @@ def conserved(matrix: Array, tolerance: float) -> list[Conserved]:
         np.argwhere(singular[..., -1] <= 2 * tolerance).tolist(), key=lambda pair: pair[0] != pair[1]
     ):
         axes = right[source, sink, -1].reshape(2, 3) * np.sqrt(2)
-        axes = np.where(np.abs(axes) < 1e-14, 0.0, axes * np.sign(axes[0, np.abs(axes[0]).argmax()]))
+        axes = np.where(np.abs(axes) < NEGLIGIBLE_ENTRY, 0.0, axes * np.sign(axes[0, np.abs(axes[0]).argmax()]))
         if all(source != other.source and sink != other.sink for other in found):
             found.append(Conserved(source, sink, *axes))
     return found
@@ -85,7 +87,7 @@ def multiplexed_last(matrix: Array, tolerance: float) -> list[tuple[int, int]]:
         for sink in range(count):
             rows = halves.reshape(-1, 2, 1 << sink, 2, 3).swapaxes(1, 2).reshape(-1, 4, 3)
             lead = np.take_along_axis(rows, np.linalg.norm(rows, axis=1).argmax(axis=1)[:, None, None], axis=2)
-            lead = lead / np.maximum(np.linalg.norm(lead, axis=1, keepdims=True), 1e-300)
+            lead = lead / np.maximum(np.linalg.norm(lead, axis=1, keepdims=True), TINY)
             if np.linalg.norm(rows - lead * (lead.conj() * rows).sum(axis=1, keepdims=True)) <= 4 * tolerance:
                 found.append((source, sink))
     return sorted(found, key=lambda pair: pair[0] != pair[1])

@@ -11,27 +11,48 @@ from itertools import combinations, groupby, product
 import numpy as np
 
 from muxlab.base.progress import Monitor
+from muxlab.base.tolerances import TINY
 from muxlab.linalg.arrays import Array, bits_for, wrap
 from muxlab.linalg.cosine_sine import polar_unitary, unitary_eigen
 from muxlab.linalg.lifts import around_widest_gap
 from muxlab.linalg.qubits import apply_on, embedded, partial_trace, rms_norm
 from muxlab.linalg.rotations import IDENTITY, dagger
 from muxlab.linalg.unitaries import evolution
+from muxlab.synthesis.portfolio import Method, Step
+from muxlab.synthesis.result import Result, cnots_of
+from muxlab.synthesis.unitaries.bisection import can_lose_cnots
+from muxlab.synthesis.unitaries.pieces import Dense, total_cnots
+from muxlab.synthesis.unitaries.pricing import at_price, within_budget
+from muxlab.synthesis.unitaries.target import Unitary
 
 Support = tuple[int, ...]
 Layered = list[tuple[Support, Array]]
 
-#: The share of the logarithm's square that one- and two-qubit terms must hold.
+#: The share of the logarithm's square that one- and two-qubit terms must hold. With less, it is no short evolution.
 _LOCAL_SHARE = 0.9
+#: A wrong choice of turns leaves far more than this outside the local terms, so the search among them can end.
 _CERTAIN_SHARE = 0.9999
 
-#: Standard deviations of the energies to try, for a matrix of up to this size whose eigenphases wrap.
+#: Standard deviations of the energies to try when the eigenphases wrap: from where they begin to, in steps of a fifth.
 _SPREADS = (1.4, 1.8, 2.2, 2.7, 3.3, 4.0)
+#: That search multiplies whole matrices over a hundred times, which is too slow on larger ones.
 _MAX_LIFTED = 256
+#: Passes of moving each energy to its nearest turn, before a guess is given up.
 _RELIFTS = 5
+
+#: A coupling this far below the strongest gets no gate of its own. The sweeps absorb what they can of it.
 _WEAK_COUPLING = 1e-3
-_STEPS = (1, 2, 3, 4, 6, 9, 14, 20)
-_WORK = 150_000_000
+#: The numbers of second-order Trotter steps to try, each half as many again as the last.
+_TROTTER_STEPS = (1, 2, 3, 4, 6, 9, 14, 20)
+#: The next depth is half as long again, and so longer than the exact circuit, once one has this share of its CNOTs.
+_LONGEST_SHARE = 0.7
+
+#: The matrix entries that one circuit's sweeps may pass through, about a second's worth, and what a gate's NumPy calls
+#: cost by themselves, in entries.
+_ENTRIES_SWEPT, _ENTRIES_PER_GATE = 150_000_000, 15_000
+_LEAST_SWEEPS, _MOST_SWEEPS = 2, 150
+#: A sweep that leaves more than this share of the distance has converged.
+_STALLED = 0.998
 
 
 def _local_part(energies: Array, vectors: Array) -> tuple[float, list[Array], dict[Support, Array]]:
@@ -46,7 +67,7 @@ def _local_part(energies: Array, vectors: Array) -> tuple[float, list[Array], di
         for a, b in combinations(qubits, 2)
     }
     square = sum(rms_norm(term) ** 2 for term in [*fields, *couplings.values()])
-    return square / max(float(np.var(energies)), 1e-300), fields, couplings
+    return square / max(float(np.var(energies)), TINY), fields, couplings
 
 
 def _lifted_energies(phases: Array, vectors: Array) -> Array:
@@ -69,7 +90,7 @@ def _lifted_energies(phases: Array, vectors: Array) -> Array:
     # The centre of the spectrum is unknown, so look from four sides of the circle.
     directions = [sign * expected(wave(phases)) for wave in (np.sin, np.cos) for sign in (1, -1)]
     for spread, direction in product(_SPREADS, directions):
-        guess = direction * spread / max(float(np.std(direction)), 1e-300)
+        guess = direction * spread / max(float(np.std(direction)), TINY)
         energies = best
         for _ in range(_RELIFTS):
             guess = guess + np.angle(np.exp(-1j * (phases + guess)).sum())
@@ -117,7 +138,7 @@ def layered_circuits(matrix: Array, monitor: Monitor) -> Iterator[Layered]:
             free.append(support)
     forward = list(range(len(colours)))
     schedules = [[(colour, 1.0) for colour in forward]]
-    for steps in _STEPS if len(colours) > 1 else ():
+    for steps in _TROTTER_STEPS if len(colours) > 1 else ():
         halves = groupby((forward + forward[::-1]) * steps)
         schedules.append([(colour, len(list(run)) / (2 * steps)) for colour, run in halves])
     for schedule in schedules:
@@ -127,7 +148,8 @@ def layered_circuits(matrix: Array, monitor: Monitor) -> Iterator[Layered]:
 
 def _swept(circuit: Layered, target: Array, monitor: Monitor) -> Layered:
     previous = np.inf
-    for _ in range(int(np.clip(_WORK / (len(circuit) * (target.size + 15_000)), 2, 150))):
+    affordable = _ENTRIES_SWEPT / (len(circuit) * (target.size + _ENTRIES_PER_GATE))
+    for _ in range(int(np.clip(affordable, _LEAST_SWEEPS, _MOST_SWEEPS))):
         if monitor.stopped:
             break
         # The target with every other gate taken off it, from the left and from the right.
@@ -135,7 +157,7 @@ def _swept(circuit: Layered, target: Array, monitor: Monitor) -> Layered:
         for support, gate in circuit[::-1]:
             rest = apply_on(dagger(gate), support, rest)
         distance = rms_norm(rest - np.eye(len(rest)))
-        if distance > 0.998 * previous:
+        if distance > _STALLED * previous:
             break
         previous = distance
         for place, (support, gate) in enumerate(circuit):
@@ -144,3 +166,26 @@ def _swept(circuit: Layered, target: Array, monitor: Monitor) -> Layered:
             circuit[place] = support, gate
             rest = apply_on(gate.conj(), support, rest.T).T
     return circuit
+
+
+class ProductFormula(Method[Unitary]):
+    name = "product-formula"
+
+    def relative_time(self, step: Step) -> float:
+        return 2.0 if step == "approximate" else 0.0
+
+    def approximate(self, monitor: Monitor) -> Iterator[Result]:
+        """Deepen a circuit of two-qubit gates until it passes the budget, then trim it back."""
+        target = self.target
+        if len(target.qubits) <= 2:
+            return
+        longest = _LONGEST_SHARE * total_cnots(target.exact_pieces(monitor))
+        for circuit in layered_circuits(target.matrix, monitor):
+            pieces = [Dense(gate, support, target.noise) for support, gate in circuit]
+            whole = at_price(target, pieces, self.name, monitor.silent())
+            if can_lose_cnots(whole, self.budget):
+                yield from within_budget(target, pieces, self.name, self.budget, monitor)
+                return
+            yield whole
+            if cnots_of(whole) > longest or monitor.stopped:
+                return

@@ -24,7 +24,10 @@ from muxlab.synthesis.unitaries.pieces import Dense, Fixed, Piece, total_cnots
 
 #: Up to this size every rule that applies is tried. Above it, the first one wins.
 _TRY_ALL_QUBITS = 3
+#: Each peel compiles a multiplexor, and symmetric matrices offer many that are alike.
 _MAX_PEELS = 6
+#: A smaller entry's phase has too few digits to set a branch's by.
+_LEAST_LEADING_ENTRY = 1e-6
 
 
 def rounding_of(matrix: Array) -> float:
@@ -79,8 +82,8 @@ class Structure:
 
     def _clifford(self, matrix: Array, qubits: Sequence[int]) -> Iterator[list[Piece]]:
         if (circuit := clifford_circuit(matrix)) is not None and self._close(circuit.unitary(), matrix):
-            block = Factor("Clifford", tuple(range(len(qubits))))
-            yield [Fixed(single(gates_of(circuit), circuit.global_phase, block), qubits)]
+            factor = Factor("Clifford", tuple(range(len(qubits))))
+            yield [Fixed(single(gates_of(circuit), circuit.global_phase, factor), qubits)]
 
     def _tensor_product(self, matrix: Array, qubits: Sequence[int]) -> Iterator[list[Piece]]:
         linked = probes.influence(matrix) > 4 * self._tolerance
@@ -185,8 +188,8 @@ class Structure:
         if not self._close(branches[..., None] * rest[:, None, None], rows):
             return
         relative = multiply_2x2(branches, dagger(branches[0]))
-        leading = np.where(np.abs(relative[:, 0, 0]) > 1e-6, relative[:, 0, 0], relative[:, 0, 1])
-        own = np.where(np.abs(branches[:, 0, 0]) > 1e-6, branches[:, 0, 0], branches[:, 0, 1])
+        leading = np.where(np.abs(relative[:, 0, 0]) > _LEAST_LEADING_ENTRY, relative[:, 0, 0], relative[:, 0, 1])
+        own = np.where(np.abs(branches[:, 0, 0]) > _LEAST_LEADING_ENTRY, branches[:, 0, 0], branches[:, 0, 1])
         for phases in (np.angle(own), np.angle(leading), np.angle(determinants(relative)) / 2):
             yield branches * np.exp(-1j * phases)[:, None, None], rest * np.exp(1j * phases)[:, None]
 

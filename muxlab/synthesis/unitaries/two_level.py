@@ -1,6 +1,6 @@
 """The textbook proof of universality: a unitary as two-level matrices, each routed along a Gray path."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 from itertools import pairwise
@@ -8,14 +8,23 @@ from itertools import pairwise
 import numpy as np
 
 from muxlab.base.errors import InputError
+from muxlab.base.progress import Monitor
+from muxlab.base.tolerances import NEGLIGIBLE_ENTRY
 from muxlab.circuits.circuit import Circuit
 from muxlab.circuits.gates import Gates
+from muxlab.circuits.simplify import cancel_cnots, total_phase
 from muxlab.linalg.arrays import Array, bits_for, frozen
 from muxlab.linalg.gray import set_bits
 from muxlab.linalg.rotations import PAULI, dagger
 from muxlab.synthesis.controlled.gates import Phased, controlled_gates
+from muxlab.synthesis.portfolio import Method, Step
+from muxlab.synthesis.result import Result, changed
+from muxlab.synthesis.unitaries.bisection import thresholded
+from muxlab.synthesis.unitaries.factors import Factor, Subcircuit
+from muxlab.synthesis.unitaries.target import Unitary
 
-_ZERO = 1e-14
+#: A gate under all the other qubits takes at most this many CNOTs for each squared qubit.
+_CNOTS_PER_SQUARED_QUBIT = 13
 
 #: A dense 6-qubit matrix takes 0.6 million.
 MAX_CNOTS = 2_000_000
@@ -75,20 +84,20 @@ def eliminate(matrix: Array) -> list[TwoLevelStep]:
 
     def apply(levels: tuple[int, int], gate: Array) -> None:
         nonlocal cnots
-        cnots += (2 * (levels[0] ^ levels[1]).bit_count() - 1) * min(size, 13 * qubits**2)
+        cnots += (2 * (levels[0] ^ levels[1]).bit_count() - 1) * min(size, _CNOTS_PER_SQUARED_QUBIT * qubits**2)
         if cnots > MAX_CNOTS:
             raise InputError(f"The two-level method would need over {MAX_CNOTS:,} CNOTs here. Use method 'auto'.")
         rest[list(levels)] = gate @ rest[list(levels)]
         steps.append(TwoLevelStep(qubits, levels, frozen(gate)))
 
     for column in range(size - 2):
-        for row in (column + 1 + np.flatnonzero(np.abs(rest[column + 1 :, column]) > _ZERO)).tolist():
+        for row in (column + 1 + np.flatnonzero(np.abs(rest[column + 1 :, column]) > NEGLIGIBLE_ENTRY)).tolist():
             a, b = rest[[column, row], column] / np.linalg.norm(rest[[column, row], column])
             apply((column, row), np.array([[a.conjugate(), b.conjugate()], [-b, a]]))
-        if abs(rest[column, column] - 1) > _ZERO:
+        if abs(rest[column, column] - 1) > NEGLIGIBLE_ENTRY:
             lowest_clear_bit = ~column & (column + 1)
             apply((column, column | lowest_clear_bit), np.diag([np.exp(-1j * np.angle(rest[column, column])), 1]))
-    if size > 1 and np.abs(rest[-2:, -2:] - np.eye(2)).max() > _ZERO:
+    if size > 1 and np.abs(rest[-2:, -2:] - np.eye(2)).max() > NEGLIGIBLE_ENTRY:
         apply((size - 2, size - 1), dagger(rest[-2:, -2:]).copy())
     return steps
 
@@ -99,3 +108,32 @@ def remainders(matrix: Array, steps: Sequence[TwoLevelStep], done: int) -> Array
     for step in steps[:done]:
         rest[list(step.levels)] = step.matrix @ rest[list(step.levels)]
     return rest
+
+
+class TwoLevel(Method[Unitary]):
+    name, in_auto, by_name = "two-level", False, True
+
+    def relative_time(self, step: Step) -> float:
+        return 1.0 if step == "exact" else 9.0
+
+    def exact(self, monitor: Monitor) -> Iterator[Result]:
+        matrix = self.target.matrix
+        # A multiple of the identity is only a global phase.
+        is_phase = np.abs(matrix - matrix[0, 0] * np.eye(len(matrix))).max() < NEGLIGIBLE_ENTRY
+        self._phase = float(np.angle(matrix[0, 0])) if is_phase else 0.0
+        self._gates_of: dict[TwoLevelStep, Phased] = {}
+        for step in eliminate(matrix * np.exp(-1j * self._phase)):
+            monitor.check()
+            self._gates_of[step] = step_gates(step)
+        yield self._without_steps_below(0.0)
+
+    def approximate(self, monitor: Monitor) -> Iterator[Result]:
+        return thresholded(self._without_steps_below, len(self.target.qubits), self.budget, monitor)
+
+    def _without_steps_below(self, smallest: float) -> Result:
+        kept = [step for step in self._gates_of if np.abs(step.matrix - np.eye(2)).max() > smallest]
+        gates = cancel_cnots(Gates.join(self._gates_of[step][0] for step in kept))
+        phase = total_phase(np.array([self._phase, *(self._gates_of[step][1] for step in kept)]))
+        factor = Factor("2-level", tuple(self.target.qubits))
+        result = self.target.result(Subcircuit(gates, phase, lambda: (factor for _ in kept)), self.name)
+        return changed(result, steps=tuple(kept))

@@ -13,6 +13,7 @@ from muxlab.linalg.rotations import HADAMARD, IDENTITY, euler_angles, rotation
 
 # Passing a diagonal on leaves the third coordinate at 0 only to this many digits.
 _CHAIN_NOISE = 2e-12
+# The careful way factors one gate at a time, which is too slow for the leaves of more than 8 qubits.
 _MAX_CAREFUL = 4096
 
 # exp(i(a·XX + b·ZZ + c·YY)) after S† on qubit 1: (kind, target, the CNOT counts whose circuits have this gate).

@@ -5,7 +5,7 @@ import numpy as np
 from muxlab.base.errors import InputError
 from muxlab.synthesis.walsh.problems import Problem
 
-#: A search holds about 850 bytes for each term of its walk, so this many take 7 GB. Any 23 controls fit.
+#: A search of this size takes minutes and some gigabytes. Any 23 controls fit.
 MAX_TERMS = 1 << 23
 
 
@@ -22,7 +22,7 @@ def _is_within_reach(problem: Problem, radius: float) -> bool:
         return True
     sizes = np.abs(problem.theta)
     largest_dropped = np.partition(sizes, -MAX_TERMS - 1)[-MAX_TERMS - 1]
-    return problem.distance(problem.residual(problem.theta * (sizes > largest_dropped))) <= radius
+    return problem.distance_of(problem.theta * (sizes > largest_dropped)) <= radius
 
 
 def too_many_terms() -> InputError:

@@ -1,11 +1,11 @@
 """A plan is the answer to a search problem: which terms, in which order, with which angles."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from muxlab.linalg.arrays import Array
-from muxlab.synthesis.walsh.layout import Layout
 from muxlab.synthesis.walsh.problems import Problem
 
 
@@ -13,31 +13,32 @@ from muxlab.synthesis.walsh.problems import Problem
 class Plan:
     problem: Problem
     #: For each cube, its nonzero terms in the order of the walk.
-    tours: list[Array]
+    orders: list[Array]
     theta: Array
-    distance: float
-    cnots: int
+
+    @cached_property
+    def distance(self) -> float:
+        return self.problem.distance_of(self.theta)
+
+    @cached_property
+    def cnots(self) -> int:
+        return self.problem.layout.total_length(self.orders)
 
 
-def plan_along(problem: Problem, tours: list[Array], theta: Array) -> Plan:
-    """The plan that follows `tours`, without the stops whose angle is 0."""
+def plan_along(problem: Problem, walk: Array, theta: Array) -> Plan:
+    """The plan that follows a walk, without the corners whose angle is 0."""
     layout = problem.layout
-    tours = [tour[theta[cube.origin + tour] != 0] for tour, cube in zip(tours, layout.cubes, strict=True)]
-    return Plan(problem, tours, theta, problem.distance(problem.residual(theta)), layout.total_length(tours))
+    orders = zip(layout.orders_along(walk), layout.cubes, strict=True)
+    return Plan(problem, [order[theta[cube.origin + order] != 0] for order, cube in orders], theta)
 
 
 def plan_for(problem: Problem, theta: Array, effort: float = 1.0) -> Plan:
-    return plan_along(problem, problem.layout.tours(theta != 0, effort), theta)
-
-
-def ranked_terms(layout: Layout, values: Array) -> Array:
-    """Largest first, after the terms that need no CNOT."""
-    sizes = np.abs(values)
-    sizes[layout.origins] = np.inf
-    return np.argsort(-sizes, kind="stable")
+    """The plan with these angles, on a short walk."""
+    return Plan(problem, problem.layout.orders(theta != 0, effort), theta)
 
 
 def keeping(problem: Problem, terms: Array) -> Array:
+    """The exact angles of these terms, and 0 for the others: the least-squares fit."""
     theta = np.zeros_like(problem.theta)
     theta[terms] = problem.theta[terms]
     return theta
@@ -45,11 +46,14 @@ def keeping(problem: Problem, terms: Array) -> Array:
 
 def largest_terms(problem: Problem, radius: float) -> Array:
     """θ with as many small terms set to 0 as bisection finds room for within `radius`."""
-    ranked = ranked_terms(problem.layout, problem.theta)
+    sizes = np.abs(problem.theta)
+    # The origins need no CNOT, and so always stay.
+    sizes[problem.layout.origins] = np.inf
+    ranked = np.argsort(-sizes, kind="stable")
     too_few, enough = len(problem.layout.cubes) - 1, len(ranked)
     while enough - too_few > 1:
         count = (too_few + enough) // 2
-        if problem.distance(problem.residual(keeping(problem, ranked[:count]))) <= radius:
+        if problem.distance_of(keeping(problem, ranked[:count])) <= radius:
             enough = count
         else:
             too_few = count
@@ -60,6 +64,6 @@ def exact_terms(problem: Problem, noise: float) -> Array:
     """θ without the terms that are only rounding noise."""
     significant = np.abs(problem.theta) > noise
     theta = problem.theta * significant
-    if significant.all() or problem.distance(problem.residual(theta)) <= noise:
+    if significant.all() or problem.distance_of(theta) <= noise:
         return theta
     return largest_terms(problem, noise)

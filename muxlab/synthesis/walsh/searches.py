@@ -1,157 +1,196 @@
 """The two searches: the fewest CNOTs within a distance, and the least distance within a CNOT count.
 
-Both repeat one round: a few steps of the fit, then a trade of corners for the prizes that the fit has set. Effort
-is counted in rounds, never read from a clock, so the same input always gives the same plan.
+Both repeat one round: a few steps of the fit, then a trade of the walk's corners for those that the fit wants more.
+Effort is counted in rounds, never read from a clock, so the same input always gives the same plan.
+
+The constants here were tuned on the 21 cases of the benchmark `sparse-counts`, and checked on `sparse-other`.
 """
 
 from collections.abc import Iterator
+from itertools import islice
 
 import numpy as np
 
-from muxlab.base.progress import Monitor
-from muxlab.linalg.arrays import Array
-from muxlab.synthesis.walsh.fitting import Fit, polish
-from muxlab.synthesis.walsh.layout import Layout, rewire, trade_corners
+from muxlab.base.progress import UNMONITORED, Monitor
+from muxlab.base.tolerances import ROUNDING
+from muxlab.linalg.arrays import Array, bits_for
+from muxlab.synthesis.walsh.fitting import FIRST_STEP, Fit, refit, spread
 from muxlab.synthesis.walsh.limits import problems_within_reach
-from muxlab.synthesis.walsh.plans import Plan, keeping, largest_terms, plan_along, plan_for, ranked_terms
-from muxlab.synthesis.walsh.problems import Problem
+from muxlab.synthesis.walsh.plans import Plan, largest_terms, plan_along, plan_for
+from muxlab.synthesis.walsh.problems import Problem, WorstAngle
+from muxlab.synthesis.walsh.starts import start_within_cnots, walk_along, walk_within_cnots
 
-_STEPS_PER_ROUND = 3
+_FIT_STEPS_PER_ROUND = 3
 
-# The share by which a search tries to beat its best, halved whenever this many rounds in a row fail.
-_FIRST_AMBITION = 0.2
+#: The step by which a search tries to beat its best is halved whenever this many rounds in a row fail.
 _PATIENCE = 25
-_RESTART = 20
-_MAX_RESTARTED = 14
+#: A smaller step in distance leaves the fit nothing to pull against, so that it wants no new terms.
+_LEAST_DISTANCE_STEP = 0.01
+#: A round that gains less than this share of its step has failed.
+_WORTHWHILE_SHARE = 1 / 8
 
+#: A search ends after so many failures in a row: a few for each term, between a least and a most.
+_STALL_PER_TERM, _LEAST_STALL, _MOST_STALL = 6, 300, 1500
 
-def _step_cost(problem: Problem) -> float:
-    """Work is counted in units of about a microsecond."""
-    return (20 + 12 * len(problem.spans) + problem.layout.size / 35) * problem.relative_cost
+#: Local moves cannot carry a corner to another part of a short walk. So a failing walk of up to this length is built
+#: anew at intervals, from the wanted angles times log-normal noise of this width.
+_MAX_REBUILT_LENGTH = 48
+_REBUILD_NOISE = 0.35
+#: The rounds between rebuilds. A long walk needs more to recover: this many for each edge, past the first few.
+_LEAST_REBUILD_INTERVAL, _REBUILD_INTERVAL_PER_EDGE, _EDGES_WITHOUT_RECOVERY = 20, 10, 12
 
+#: A neighbour's walk that is too short grows by this share in each round, for at most this many rounds.
+_GROWTH, _MOST_GROWING_ROUNDS = 0.03, 30
 
-def _allowance(problem: Problem) -> float:
-    return min(750_000 * max(1.0, problem.layout.size / 1024) ** 0.66, 11_000_000)
+# A model of the time, in microseconds on the machine of docs/benchmarks.md. It only sets the number of rounds.
+_TIME_PER_ROUND = 12.0
+_TIME_PER_CORNER = 0.1
+_TIME_PER_BUTTERFLY = 0.0006
+
+#: The time for 1,024 terms. Ten times as much saves 0.3% of the CNOTs, and a quarter costs 2%.
+_TIME_AT_10_CONTROLS = 100_000
+#: Larger problems get more time, though fewer rounds, up to what a person will wait for.
+_TIME_GROWTH, _MOST_TIME = 0.85, 2_500_000
+#: However long rounds take, this many bring most of the gain over thresholding.
+_LEAST_ROUNDS = 12
+
+#: The final refit gets this share of the time. It has converged after `_MOST_REFIT_STEPS`.
+_REFIT_SHARE, _MOST_REFIT_STEPS = 1 / 12, 900
 
 
 class _Search:
-    def __init__(self, problem: Problem, route: Array, monitor: Monitor, effort: float) -> None:
-        self.problem, self.route, self.fit = problem, route, Fit(problem)
+    """What the searches share: the present walk, the fit, and the count of rounds."""
+
+    def __init__(self, problem: Problem, walk: Array, monitor: Monitor, effort: float) -> None:
+        from muxlab.synthesis.walsh import compiled_moves
+
+        self.problem, self.walk, self.fit = problem, walk, Fit(problem)
         self.failures = 0
-        self._monitor, self._effort = monitor, effort
-        self._rng = np.random.default_rng(0)
+        self._trade_corners, self._monitor = compiled_moves.trade_corners, monitor
+        self._rng, self._round = np.random.default_rng(0), 0
+        size = problem.layout.size
+        self._step_time = _TIME_PER_BUTTERFLY * size * max(bits_for(size), 1) * problem.relative_time
+        full_time = min(_TIME_AT_10_CONTROLS * max(1.0, size / 1024) ** _TIME_GROWTH, _MOST_TIME)
+        self._time = effort * max(full_time, _LEAST_ROUNDS * self._round_time())
+        self._stall = min(_LEAST_STALL + _STALL_PER_TERM * size, _MOST_STALL)
+
+    def _round_time(self) -> float:
+        return _TIME_PER_ROUND + _FIT_STEPS_PER_ROUND * self._step_time + _TIME_PER_CORNER * len(self.walk)
 
     def rounds(self) -> Iterator[None]:
-        """Until the work is spent, the search has long stalled, or the caller stops it."""
-        size = self.problem.layout.size
-        spent, allowance = 0.0, _allowance(self.problem) * self._effort
-        while spent < allowance and self.failures < min(40 + 6 * size, 900) and not self._monitor.stopped:
+        """Until the time is spent, the search has long stalled, or the caller stops it."""
+        spent, reported = 0.0, 0
+        while spent < self._time and self.failures < self._stall and not self._monitor.stopped:
             yield
-            spent += 300 + _STEPS_PER_ROUND * _step_cost(self.problem) + size / 100 + 1.0 * len(self.route)
-            self._monitor.report(spent / allowance)
+            self._round += 1
+            spent += self._round_time()
+            # A report can take as long as a round, so there is one for each per cent.
+            if (percent := int(100 * spent / self._time)) > reported:
+                reported = percent
+                self._monitor.report(percent / 100)
 
     @property
     def length(self) -> int:
-        return self.problem.layout.length(self.route)
+        return self.problem.layout.length(self.walk)
 
-    def out_of_patience(self) -> bool:
+    def count_failure(self) -> bool:
+        """True when it is time for a smaller step."""
         self.failures += 1
         return self.failures % _PATIENCE == 0
 
     def trade(self, length: int) -> None:
-        layout = self.problem.layout
-        if self.failures % _RESTART == _RESTART // 2 and length <= _MAX_RESTARTED:
-            # Local moves cannot carry a corner to another part of the walk. A new tour of the best prizes can.
-            prizes = self.fit.prizes * self._rng.lognormal(0, 0.5, layout.size)
-            self.route = layout.route_along(_tours_within(layout, prizes, length))
-        self.route = trade_corners(layout, rewire(layout, self.route, self._rng), self.fit.prizes, length)
+        layout, wanted = self.problem.layout, self.fit.wanted
+        interval = max(_LEAST_REBUILD_INTERVAL, _REBUILD_INTERVAL_PER_EDGE * (length - _EDGES_WITHOUT_RECOVERY))
+        if length <= _MAX_REBUILT_LENGTH and self.failures % interval == interval // 2:
+            noise = self._rng.lognormal(0, _REBUILD_NOISE, layout.size)
+            self.walk = walk_within_cnots(layout, wanted * noise, length)
+        self.walk = self._trade_corners(layout.table, layout.cube_of, self.walk, wanted, length, self._round + 1)
 
-    def finish(self, route: Array, theta: Array) -> Plan:
+    def finish(self, walk: Array, angles: Array) -> Plan:
+        """The plan along a walk, with its angles refitted."""
         problem = self.problem
-        steps = min(_allowance(problem) * self._effort / 12 / _step_cost(problem), 900)
-        theta, distance = polish(problem, route, theta, 0 if self._monitor.stopped else int(steps))
+        steps = 0 if self._monitor.stopped else min(int(_REFIT_SHARE * self._time / self._step_time), _MOST_REFIT_STEPS)
+        theta, distance = refit(problem, walk, spread(problem, walk, angles), steps)
         # Corners that the walk merely passes often end with angles too small to be worth a gate.
-        tidy = np.where(np.abs(theta) > 1e-15, theta, 0.0)
-        theta = tidy if problem.distance(problem.residual(tidy)) <= distance else theta
-        return plan_along(problem, problem.layout.tours_along(route), theta)
+        tidy = np.where(np.abs(theta) > ROUNDING, theta, 0.0)
+        return plan_along(problem, walk, tidy if problem.distance_of(tidy) <= distance + ROUNDING else theta)
+
+
+def _walk_of(problem: Problem, orders: list[Array]) -> Array:
+    return walk_along(problem.layout, orders, problem.theta)
+
+
+def grown_to_radius(problem: Problem, orders: list[Array], radius: float, monitor: Monitor) -> Plan | None:
+    """A neighbouring result's walk, lengthened until it is within `radius`. None if that takes long."""
+    search, unit = _Search(problem, _walk_of(problem, orders), monitor, 1.0), problem.layout.length_step
+    for _ in islice(search.rounds(), _MOST_GROWING_ROUNDS):
+        angles, distance = search.fit.run(search.walk, radius, 2 * _FIT_STEPS_PER_ROUND)
+        if distance <= radius:
+            return plan_along(problem, search.walk, spread(problem, search.walk, angles))
+        search.trade(search.length + max(unit, int(_GROWTH * search.length)))
+    return None
 
 
 def fewest_cnots(start: Plan, radius: float, monitor: Monitor, effort: float = 1.0) -> Plan:
     """Improve on a plan that is within `radius`."""
     if start.cnots == 0:
         return start
-    layout = start.problem.layout
-    search = _Search(start.problem, layout.route_along(start.tours), monitor, effort)
-    best_route, best_theta = search.route, start.theta
-    ambition, unit = _FIRST_AMBITION, 1 if layout.is_open.any() else 2
+    search = _Search(start.problem, _walk_of(start.problem, start.orders), monitor, effort)
+    best_walk, best_angles, shortest = search.walk, start.theta[search.walk], search.length
+    step, unit = FIRST_STEP, start.problem.layout.length_step
     for _ in search.rounds():
-        theta, distance = search.fit.run(search.route, radius, _STEPS_PER_ROUND)
-        if distance <= radius and search.length < layout.length(best_route):
-            best_route, best_theta, search.failures = search.route, theta, 0
-        elif search.out_of_patience():
-            ambition /= 2
-        shortest = layout.length(best_route)
+        angles, distance = search.fit.run(search.walk, radius, _FIT_STEPS_PER_ROUND)
+        if distance <= radius and search.length < shortest:
+            best_walk, best_angles, shortest, search.failures = search.walk, angles, search.length, 0
+        elif search.count_failure():
+            step /= 2
         if shortest == 0:
             break
-        search.trade(shortest - unit * max(1, int(shortest * ambition / unit)))
-    return search.finish(best_route, best_theta)
+        search.trade(shortest - unit * max(1, int(shortest * step / unit)))
+    return search.finish(best_walk, best_angles)
 
 
-def start_within_radius(problem: Problem, radius: float, effort: float = 1.0) -> Plan:
-    return plan_for(problem, largest_terms(problem, radius), 0.1 * effort)
-
-
-def _tours_within(layout: Layout, prizes: Array, cnots: int) -> list[Array]:
-    """Tours through about as many of the best terms as this many CNOTs can reach."""
-    ranked = ranked_terms(layout, prizes)[len(layout.cubes) :]
-    count = min(cnots, int(np.count_nonzero(prizes[ranked])))
-    while True:
-        wanted = np.zeros(layout.size, dtype=bool)
-        wanted[ranked[:count]] = True
-        tours = layout.tours(wanted, 0.004)
-        if (length := layout.total_length(tours)) <= cnots:
-            return tours
-        count = count - 1 if count < 8 else min(count - 1, count * cnots // length)
-
-
-def start_within_cnots(problem: Problem, cnots: int) -> Plan:
-    layout = problem.layout
-    tours = _tours_within(layout, np.abs(problem.theta), cnots)
-    return plan_along(problem, tours, keeping(problem, layout.route_along(tours)))
-
-
-def least_distance(start: Plan, cnots: int, monitor: Monitor, effort: float = 1.0) -> Plan:
-    """Improve on a plan that is within `cnots`."""
-    search = _Search(start.problem, start.problem.layout.route_along(start.tours), monitor, effort)
-    best_route, best_theta, least = search.route, start.theta, start.distance
-    ambition = _FIRST_AMBITION
+def least_distance(
+    start: Plan, cnots: int, monitor: Monitor, effort: float = 1.0, near: list[Array] | None = None
+) -> Plan:
+    """Improve on a plan that is within `cnots`, setting out from the orders `near` if there are any."""
+    best_walk, least = _walk_of(start.problem, start.orders), start.distance
+    best_angles = start.theta[best_walk]
+    search = _Search(start.problem, best_walk if near is None else _walk_of(start.problem, near), monitor, effort)
+    step = FIRST_STEP
     for _ in search.rounds():
-        if least < 1e-15 or cnots == 0:
+        if least < ROUNDING or cnots == 0:
             break
-        theta, distance = search.fit.run(search.route, least * (1 - ambition), _STEPS_PER_ROUND)
-        if distance < least * (1 - ambition / 8):
+        angles, distance = search.fit.run(search.walk, least * (1 - step), _FIT_STEPS_PER_ROUND)
+        if distance < least * (1 - step * _WORTHWHILE_SHARE):
             search.failures = 0
-        elif search.out_of_patience():
-            ambition = max(ambition / 2, 0.01)
+        elif search.count_failure():
+            step = max(step / 2, _LEAST_DISTANCE_STEP)
         if distance < least and search.length <= cnots:
-            best_route, best_theta, least = search.route, theta, distance
+            best_walk, best_angles, least = search.walk, angles, distance
         search.trade(cnots)
-    return search.finish(best_route, best_theta)
+    return search.finish(best_walk, best_angles)
 
 
 def fewest_terms(problem: Problem, radius: float, monitor: Monitor) -> Plan:
-    """The same search where rotations cost and CNOTs are free: keep whichever terms hold the largest prizes."""
+    """The same search where rotations cost and CNOTs are free: keep whichever terms the fit wants most."""
     problems_within_reach([problem], radius)
     best = largest_terms(problem, radius)
     fewest = int(np.count_nonzero(best))
-    search, ambition = _Search(problem, np.flatnonzero(best), monitor, 1.0), _FIRST_AMBITION
+    search, step = _Search(problem, np.flatnonzero(best), monitor, 1.0), FIRST_STEP
     for _ in search.rounds():
-        theta, distance = search.fit.run(search.route, radius, _STEPS_PER_ROUND)
-        if distance <= radius and len(search.route) < fewest:
-            best, fewest, search.failures = theta, len(search.route), 0
-        elif search.out_of_patience():
-            ambition /= 2
+        angles, distance = search.fit.run(search.walk, radius, _FIT_STEPS_PER_ROUND)
+        if distance <= radius and len(search.walk) < fewest:
+            best, fewest, search.failures = spread(problem, search.walk, angles), len(search.walk), 0
+        elif search.count_failure():
+            step /= 2
         if fewest == 0:
             break
-        search.route = np.argsort(-search.fit.prizes)[: fewest - max(1, int(fewest * ambition))]
+        count = fewest - max(1, int(fewest * step))
+        search.walk = np.argpartition(-np.abs(search.fit.wanted), count)[:count]
     return plan_for(problem, best)
+
+
+def warm_up() -> None:
+    """Load the compiled code ahead of the first search. In a fresh installation, this compiles it."""
+    least_distance(start_within_cnots(WorstAngle(np.sqrt(np.arange(8.0))), 2), 2, UNMONITORED, effort=0.001)

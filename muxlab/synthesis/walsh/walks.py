@@ -12,7 +12,7 @@ import numpy as np
 from muxlab.circuits.gates import NO_CONTROL, ROTATION_KINDS, Gates, Kind
 from muxlab.linalg.arrays import Array
 from muxlab.linalg.walsh import walsh_transform
-from muxlab.synthesis.walsh.ordering import tour_length
+from muxlab.synthesis.walsh.ordering import walk_length
 from muxlab.synthesis.walsh.plans import Plan
 
 
@@ -25,7 +25,7 @@ class Walk:
 
     @property
     def cnot_count(self) -> int:
-        return tour_length(self.terms)
+        return walk_length(self.terms)
 
     def reversed(self) -> "Walk":
         return Walk(self.terms[::-1], self.angles[::-1])
@@ -66,8 +66,8 @@ class Walk:
 def walks_of(plan: Plan) -> list[Walk]:
     """The walk through each cube of a plan."""
     walks = []
-    for tour, cube in zip(plan.tours, plan.problem.layout.cubes, strict=True):
-        terms = np.append(0, tour) if plan.theta[cube.origin] else tour
+    for order, cube in zip(plan.orders, plan.problem.layout.cubes, strict=True):
+        terms = np.append(0, order) if plan.theta[cube.origin] else order
         walks.append(Walk(terms, plan.theta[cube.origin + terms]))
     return walks
 

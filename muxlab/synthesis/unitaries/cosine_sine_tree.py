@@ -1,6 +1,6 @@
 """Qubiter 1.0 (Tucci, "A Rudimentary Quantum Compiler"): the cosine-sine tree of central matrices."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 import numpy as np
@@ -16,7 +16,11 @@ from muxlab.linalg.gray import gray_code
 from muxlab.linalg.lifts import sparsest_lift
 from muxlab.linalg.subsets import best_subset, fit_groups
 from muxlab.linalg.walsh import walsh_angles
+from muxlab.synthesis.portfolio import Method, Step
+from muxlab.synthesis.result import Result
+from muxlab.synthesis.unitaries.bisection import thresholded
 from muxlab.synthesis.unitaries.factors import Factor, Subcircuit
+from muxlab.synthesis.unitaries.target import Unitary
 from muxlab.synthesis.walsh.walks import Walk, diagonal_gates
 
 
@@ -36,30 +40,30 @@ def central_matrices(matrix: Array, monitor: Monitor) -> list[Factor]:
             multiplexors[(2 * node + 1) << target] = Factor("y", (target,), controls, phi)
         halves = (factor.reshape(len(nodes), -1, 1 << target, 1 << target) for factor in (right, left))
         nodes = np.stack(list(halves), axis=1).reshape(2 * len(nodes), -1, 1 << target, 1 << target)
-    blocks = []
+    factors = []
     for place, diagonal in enumerate(np.angle(nodes[:, :, 0, 0])):
-        blocks += [multiplexors[place]] if place else []
-        blocks.append(Factor("diagonal", tuple(range(qubits)), (), sparsest_lift(diagonal)))
-    return blocks
+        factors += [multiplexors[place]] if place else []
+        factors.append(Factor("diagonal", tuple(range(qubits)), (), sparsest_lift(diagonal)))
+    return factors
 
 
-def with_deficits(blocks: list[Factor], deficit: Any) -> list[Factor]:
+def with_deficits(factors: list[Factor], deficit: Any) -> list[Factor]:
     """Apply the paper's bit deficit to all the multiplexors, or to those that a mapping numbers, from 0."""
-    count, controls = len(blocks) // 2, max(len(blocks[0].targets) - 1, 0)
+    count, controls = len(factors) // 2, max(len(factors[0].targets) - 1, 0)
     deficits = deficit if isinstance(deficit, Mapping) else dict.fromkeys(range(count), deficit)
-    changed = list(blocks)
+    changed = list(factors)
     for number, amount in deficits.items():
         if number not in range(count):
             raise InputError(f"The multiplexors are numbered 0 to {count - 1}, so deficit cannot name {quote(number)}.")
-        block = blocks[2 * int(number) + 1]
-        assert block.values is not None
+        factor = factors[2 * int(number) + 1]
+        assert factor.values is not None
         amount = check_integer(f"With {controls} controls, the bit deficit", amount, 0, controls)
-        phi = fit_groups(block.values, best_subset(block.values, amount, "mean"), "mean")
-        changed[2 * int(number) + 1] = Factor(block.kind, block.targets, block.controls, phi)
+        phi = fit_groups(factor.values, best_subset(factor.values, amount, "mean"), "mean")
+        changed[2 * int(number) + 1] = Factor(factor.kind, factor.targets, factor.controls, phi)
     return changed
 
 
-def qubiter_circuit(blocks: list[Factor], smallest: float | None = NEGLIGIBLE_ANGLE) -> Subcircuit:
+def qubiter_circuit(factors: list[Factor], smallest: float | None = NEGLIGIBLE_ANGLE) -> Subcircuit:
     """Each central matrix as a Gray-code circuit, without the Walsh angles up to `smallest`. None keeps even zeros."""
 
     def walk(theta: Array) -> Walk:
@@ -70,17 +74,38 @@ def qubiter_circuit(blocks: list[Factor], smallest: float | None = NEGLIGIBLE_AN
         return Walk(terms, theta[terms])
 
     runs, phases = [], []
-    for block in blocks:
-        assert block.values is not None
-        theta = walsh_angles(block.values)
-        if block.kind == "y":
-            runs.append(walk(theta).gates("y", block.targets[0], block.controls))
+    for factor in factors:
+        assert factor.values is not None
+        theta = walsh_angles(factor.values)
+        if factor.kind == "y":
+            runs.append(walk(theta).gates("y", factor.targets[0], factor.controls))
         else:
-            stages = [walk(theta[1 << bit : 2 << bit]) for bit in block.targets]
-            gates, phase = diagonal_gates([Walk(np.zeros(1, dtype=int), theta[:1]), *stages], block.targets)
+            stages = [walk(theta[1 << bit : 2 << bit]) for bit in factor.targets]
+            gates, phase = diagonal_gates([Walk(np.zeros(1, dtype=int), theta[:1]), *stages], factor.targets)
             runs.append(gates)
             phases.append(phase)
     gates = Gates.join(runs)
     return Subcircuit(
-        gates if smallest is None else cancel_cnots(gates), total_phase(np.array(phases)), lambda: iter(blocks)
+        gates if smallest is None else cancel_cnots(gates), total_phase(np.array(phases)), lambda: iter(factors)
     )
+
+
+class Qubiter(Method[Unitary]):
+    """Its options are `drop_zero_angles`, and `deficit`, which changes the tree that it then writes out exactly."""
+
+    name, in_auto, by_name = "qubiter", False, True
+
+    def relative_time(self, step: Step) -> float:
+        return 1.0 if step == "exact" else 9.0
+
+    def exact(self, monitor: Monitor) -> Iterator[Result]:
+        self._factors = central_matrices(self.target.matrix, monitor)
+        if self.options["deficit"] is not None:
+            self._factors = with_deficits(self._factors, self.options["deficit"])
+        yield self._without_angles_below(NEGLIGIBLE_ANGLE if self.options["drop_zero_angles"] else None)
+
+    def approximate(self, monitor: Monitor) -> Iterator[Result]:
+        return thresholded(self._without_angles_below, len(self.target.qubits), self.budget, monitor)
+
+    def _without_angles_below(self, smallest: float | None) -> Result:
+        return self.target.result(qubiter_circuit(self._factors, smallest), self.name)

@@ -1,0 +1,55 @@
+"""Any state exactly, by undoing it one qubit at a time (Bergholm et al., quant-ph/0410066)."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from muxlab.base.progress import Monitor
+from muxlab.circuits.gates import Gates
+from muxlab.linalg.arrays import Array, bits_for
+from muxlab.synthesis.multiplexors.u2 import gates_up_to_diagonal
+from muxlab.synthesis.multiplexors.u2_demultiplexing import ALWAYS_TRIED_BELOW
+from muxlab.synthesis.portfolio import Method
+from muxlab.synthesis.result import Result
+from muxlab.synthesis.states.measuring import state_result, with_true_zeros
+
+#: The square of a smaller number is subnormal, and a pair of such amplitudes has no direction to speak of.
+_LEAST_LENGTH = 1e-150
+
+
+def demultiplexed_cnots(qubits: int) -> int:
+    """At most this many."""
+    return (1 << qubits) - qubits - 1
+
+
+class Demultiplexing(Method[Array]):
+    """A U(2) multiplexor turns each qubit to |0⟩, and leaves its diagonal to the rest of the state."""
+
+    name = "demultiplexing"
+
+    def exact(self, monitor: Monitor) -> Iterator[Result]:
+        qubits, noise = bits_for(len(self.target)), self.options.get("noise", 0.0)
+        if demultiplexed_cnots(qubits) > max(self.chooser.most_cnots, ALWAYS_TRIED_BELOW - 1):
+            return
+        state, undoing = with_true_zeros(self.target, noise), []
+        for target in range(qubits):
+            pairs = state.reshape(-1, 2)
+            lengths = np.hypot(*np.abs(pairs.T))
+            present = lengths > _LEAST_LENGTH
+            zero, one = np.where(present, pairs.T / np.where(present, lengths, 1.0), [[1], [0]])
+            matrices = np.stack([zero.conj(), one.conj(), -one, zero], axis=-1).reshape(-1, 2, 2)
+            if noise:
+                matrices = _without_noisy_controls(matrices, noise)
+            gates, _, diagonal = gates_up_to_diagonal(matrices, target, range(target + 1, qubits))
+            undoing.append(gates)
+            state = lengths * diagonal[0::2].conj()
+        yield state_result(self.target, Gates.join(undoing).inverse(), self.name)
+
+
+def _without_noisy_controls(matrices: Array, noise: float) -> Array:
+    """Branches that differ only by noise become equal, so that the control between them goes."""
+    for bit in range(bits_for(len(matrices))):
+        pairs = matrices.reshape(-1, 2, 4 << bit)
+        if np.abs(pairs[:, 0] - pairs[:, 1]).max() <= noise:
+            matrices = pairs[:, [0, 0]].reshape(-1, 2, 2)
+    return matrices

@@ -1,0 +1,54 @@
+"""A unitary that is being compiled, with the work that its methods share."""
+
+from muxlab.base.progress import Monitor
+from muxlab.base.tolerances import NOISE
+from muxlab.circuits.circuit import Circuit
+from muxlab.linalg.arrays import Array, bits_for
+from muxlab.linalg.norms import infidelity, operator_error
+from muxlab.synthesis.budget import Budget
+from muxlab.synthesis.result import Distances, Result, with_factors
+from muxlab.synthesis.unitaries.factors import Subcircuit
+from muxlab.synthesis.unitaries.pieces import Piece
+from muxlab.synthesis.unitaries.structure import Structure, rounding_of
+
+#: No two unitaries are further apart.
+_LARGEST_ERROR = 2.0
+
+#: Many pieces may each drop their rounding, so under a fine budget each may drop only this share of it.
+_ROUNDING_SHARE = 0.01
+
+
+class Unitary:
+    def __init__(self, matrix: Array, budget: Budget, input_noise: float = 0.0) -> None:
+        self.matrix, self.qubits = matrix, list(range(bits_for(len(matrix))))
+        #: The largest root mean square residual that the budget allows. 0 if it sets no limit on the error.
+        self.allowed = min(budget.allowed_distance, _LARGEST_ERROR)
+        rounding = rounding_of(matrix)
+        if self.allowed:
+            rounding = min(rounding, _ROUNDING_SHARE * max(self.allowed, NOISE))
+        #: What an exact circuit may leave out.
+        self.noise = max(rounding, input_noise)
+        self._exact_pieces: list[Piece] | None = None
+        self._distances: dict[Circuit, Distances] = {}
+
+    def pieces(self, tolerance: float, monitor: Monitor) -> list[Piece]:
+        """The matrix cut along the structure that it has to within `tolerance`."""
+        return Structure(tolerance, self.noise, monitor).pieces(self.matrix, self.qubits)
+
+    def exact_pieces(self, monitor: Monitor) -> list[Piece]:
+        if self._exact_pieces is None:
+            self._exact_pieces = self.pieces(self.noise, monitor)
+        return self._exact_pieces
+
+    def result(self, subcircuit: Subcircuit, method: str) -> Result:
+        """The distances are measured when they are first read. Methods often meet again, and simulate only once."""
+        circuit = Circuit(len(self.qubits), subcircuit.gates, subcircuit.phase)
+        matrix, known = self.matrix, self._distances
+
+        def measure() -> Distances:
+            if circuit not in known:
+                actual = circuit.unitary()
+                known[circuit] = operator_error(actual, matrix), infidelity(actual, matrix)
+            return known[circuit]
+
+        return with_factors(Result(circuit, method, measure), subcircuit.factors)
