@@ -18,7 +18,7 @@ from muxlab.pulses.assembly.families import FAMILIES, block_sizes
 from muxlab.pulses.assembly.fourier import fourier_steps, truncated_fourier_fidelity
 from muxlab.pulses.assembly.instructions import Instruction
 from muxlab.pulses.assembly.library import build_library, library_instructions, read_library, shipped_library
-from muxlab.pulses.assembly.multi_controlled import BoxSizes, ladder_sweep, not_steps
+from muxlab.pulses.assembly.multi_controlled import BoxSizes, ladder_pass, not_steps
 
 X = np.array([[0, 1], [1, 0]])
 
@@ -136,7 +136,7 @@ def test_controlled_nots_on_long_chains(scheme, block):
 @pytest.mark.parametrize("k", range(1, 6))
 def test_scheme_1_has_the_block_counts_of_eq_34(k):
     layout, times = BoxSizes(6, 8, (3,) * 2 * k), BlockTimes("paper", 10)
-    built = Assembly("controlled-not", 15 + 6 * k, (not_steps(layout, ladder_sweep), None), times)
+    built = Assembly._scheduled("controlled-not", 15 + 6 * k, (not_steps(layout, ladder_pass), None), times)
     assert_is_controlled_not(built)
     counts = {"C^6NOT": 4, "SWAP(1,7)": 4, "C^8NOT": 4, "SWAP(1,8)": 2, "C^4NOT": 16 * k - 8, "SWAP(1,3)": 16 * k}
     assert Counter(block.name for block in built.blocks) == counts

@@ -15,7 +15,7 @@ from muxlab.pulses.analysis.error_growth import error_propagation, faulty_gate, 
 from muxlab.pulses.analysis.lower_bounds import lower_bound
 from muxlab.pulses.analysis.scaling import measures, scaling_curve
 from muxlab.pulses.assembly.block_times import BlockTimes
-from muxlab.pulses.assembly.box_sizes import jordan_sizes, ladder_formula, ladder_layout
+from muxlab.pulses.assembly.box_sizes import jordan_sizes, ladder_boxes, ladder_formula
 from muxlab.pulses.assembly.fourier import truncated_fourier_fidelity
 from muxlab.pulses.assembly.instructions import Instruction
 from muxlab.pulses.assembly.multi_controlled import BoxSizes
@@ -67,8 +67,8 @@ def test_example_1_needs_more_than_toffolis():
 
 def test_eq_35_picks_toffolis_and_eq_30_follows():
     times = BlockTimes("paper", 9)
-    assert ladder_layout(57, times) == (8, 8, (1,) * 40)
-    assert ladder_layout(56, times) == (8, 7, (1,) * 40)
+    assert ladder_boxes(57, times) == (8, 8, (1,) * 40)
+    assert ladder_boxes(56, times) == (8, 7, (1,) * 40)
     expected = 8 * (2.15 * 9 - 4.48) + (0.69 * 8 + 0.06) + (13 * 20 - 8) * (2.15 * 3 - 4.48)
     assert assemble("controlled-not", 57, block=9, source="paper").formula_duration == pytest.approx(expected)
 

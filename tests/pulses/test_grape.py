@@ -14,7 +14,7 @@ from muxlab import InputError, InputWarning
 from muxlab.linalg.unitaries import random_unitary
 from muxlab.pulses import ControlSystem, Pulse, heisenberg_chain, ising_chain, optimize_pulse
 from muxlab.pulses.control.propagation import from_coordinates
-from muxlab.pulses.control.pulse_problem import pose
+from muxlab.pulses.control.pulse_problem import checked_problem
 from muxlab.pulses.control.targets import named_target
 
 SWAP, CNOT, PAIR = named_target("swap"), named_target("cnot"), ising_chain(2)
@@ -46,7 +46,7 @@ def test_derivatives_match_finite_differences(case, global_phase):
     system = random_system(3, 2, rng) if case == "qutrit" else PAIR
     target = random_unitary(system.dimension, rng)
     amplitudes = rng.normal(size=(5, len(system.controls))) * (0 if case == "degenerate" else 3)
-    problem = pose(target, system, slices=5, max_infidelity=1e-4, global_phase=global_phase)
+    problem = checked_problem(target, system, slices=5, max_infidelity=1e-4, global_phase=global_phase)
     comparison = problem.compare(amplitudes, 1.3)
     generators = from_coordinates(comparison.propagation.generators(), system.dimension)
     fidelity = np.real if global_phase else np.abs

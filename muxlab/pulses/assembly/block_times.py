@@ -12,6 +12,7 @@ from muxlab.pulses.assembly.library import LIBRARY_QUBITS, shipped_library
 
 #: Each source of block times, as figures name it.
 SOURCES = {"library": "muxlab's optimised pulses", "paper": "the paper's linear fits"}
+#: The most qubits of a block that each source has times for.
 LARGEST_BLOCK = {"library": LIBRARY_QUBITS, "paper": 10}
 
 CNOT = Instruction("not", 2)

@@ -13,7 +13,7 @@ from muxlab.pulses.assembly.block_times import BlockCost, BlockTimes
 from muxlab.pulses.assembly.instructions import Instruction
 
 
-class Local(NamedTuple):
+class OneQubitGate(NamedTuple):
     """A one-qubit gate, which takes no time."""
 
     name: str
@@ -25,11 +25,11 @@ class Local(NamedTuple):
 
 #: A gate and the ends of the run of qubits it acts on. Its bit 0 is on the first, which may be the higher one: a chain
 #: looks the same from both sides, so a pulse also serves mirrored.
-Step = tuple[Instruction | Local, int, int]
+Step = tuple[Instruction | OneQubitGate, int, int]
 
 
 def local(name: str, matrix: Array, qubit: int) -> Step:
-    return Local(name, tuple(matrix.ravel().tolist())), qubit, qubit
+    return OneQubitGate(name, tuple(matrix.ravel().tolist())), qubit, qubit
 
 
 def span(kind: str, first: int, last: int) -> Step:
@@ -53,12 +53,12 @@ class ChainBlock(NamedTuple):
     start: float
     duration: float
     fidelity: float
-    gate: Instruction | Local
+    gate: Instruction | OneQubitGate
 
 
-def costs_of(steps: Sequence[Step], times: BlockTimes) -> dict[Instruction | Local, BlockCost]:
+def costs_of(steps: Sequence[Step], times: BlockTimes) -> dict[Instruction | OneQubitGate, BlockCost]:
     gates = dict.fromkeys(gate for gate, _, _ in steps)
-    return {gate: BlockCost(0.0, 1.0) if isinstance(gate, Local) else times.cost(gate) for gate in gates}
+    return {gate: BlockCost(0.0, 1.0) if isinstance(gate, OneQubitGate) else times.cost(gate) for gate in gates}
 
 
 def schedule(steps: Sequence[Step], times: BlockTimes, num_qubits: int) -> tuple[list[float], BlockCost]:

@@ -11,7 +11,7 @@ from muxlab.pulses.assembly.multi_controlled import BoxSizes
 FEWEST_QUBITS = 5
 
 
-def ladder_layout(n: int, times: BlockTimes) -> BoxSizes:
+def ladder_boxes(n: int, times: BlockTimes) -> BoxSizes:
     """The ends as large as the blocks allow, and between them the equal boxes that the formula finds quickest."""
     ends = min(2 * (times.largest - 1), n - 3)
     if (n - 1 - ends) % 2:
@@ -20,16 +20,17 @@ def ladder_layout(n: int, times: BlockTimes) -> BoxSizes:
     m1 = ends // 2 if times.largest == 2 else (ends + 1) // 2
     half = (n - 1 - ends) // 2
     sizes = [size for size in range(1, max(times.largest - 2, 1) + 1) if half % size == 0]
-    layouts = [BoxSizes(m1, ends - m1, (size,) * (2 * half // size)) for size in sizes]
-    return min(layouts, key=lambda layout: ladder_formula(layout, times).duration)
+    candidates = [BoxSizes(m1, ends - m1, (size,) * (2 * half // size)) for size in sizes]
+    return min(candidates, key=lambda layout: ladder_formula(layout, times).duration)
 
 
 def ladder_formula(layout: BoxSizes, times: BlockTimes) -> BlockCost:
     """Eqs. (30) to (34). A SWAP of one qubit is no gate, which is the paper's factor 1 − δ."""
     m1, m2, m3, k = layout.m1, layout.m2, layout.boxes[0], len(layout.boxes) // 2
     blocks = [("not", m1 + 1), ("swap", m1 + 1), ("not", m2 + 1), ("swap", m2), ("not", m3 + 2), ("swap", m3)]
-    few = {1: (4, 2, 4, 2, 8, 16), 2: (4, 0, 4, 1, 24, 32), 3: (4, 0, 4, 1, 37, 48)}
-    in_sequence = few.get(k, (4, 0, 4, 1, 13 * k - 8, 13 * k + 3))
+    # How many of each of those blocks must follow each other, and how many there are in all.
+    for_small_k = {1: (4, 2, 4, 2, 8, 16), 2: (4, 0, 4, 1, 24, 32), 3: (4, 0, 4, 1, 37, 48)}
+    in_sequence = for_small_k.get(k, (4, 0, 4, 1, 13 * k - 8, 13 * k + 3))
     in_all = (4, 4, 4, 2, 16 * k - 8, 16 * k)
     return BlockCost(
         sum(count * times.duration(*block) for count, block in zip(in_sequence, blocks, strict=True)),
@@ -48,6 +49,7 @@ class JordanSizes(NamedTuple):
     @property
     def layout(self) -> BoxSizes:
         boxes = [0] * sum(map(len, self.groups))
+        # The four groups take turns along the chain.
         boxes[1::4], boxes[3::4], boxes[::4], boxes[2::4] = self.groups
         return BoxSizes(self.m1, self.m2, tuple(boxes))
 
@@ -55,6 +57,7 @@ class JordanSizes(NamedTuple):
 def jordan_sizes(n: int, largest: int | None = None) -> JordanSizes:
     """By the paper's rules 1 to 5. Where those need blocks of more than `largest` qubits, rule 3 applies instead."""
     n = check_integer("n", n, FEWEST_QUBITS)
+    # The n − 1 qubits are shared among 2**(p + 1) boxes, so at this p each box has one or two.
     most = (n - 1).bit_length() - 2
     rest, p = n - 1 - 2 ** (most + 1), most
     if most >= 2 and 1 <= rest <= 2 ** (most - 2):

@@ -5,11 +5,11 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from muxlab.linalg.arrays import Array
-from muxlab.pulses.assembly import box_sizes as layouts
+from muxlab.pulses.assembly import box_sizes
 from muxlab.pulses.assembly.block_times import LARGEST_BLOCK, BlockCost, BlockTimes
 from muxlab.pulses.assembly.blocks import Step, schedule, shifted, span
 from muxlab.pulses.assembly.fourier import fourier_formula, fourier_steps
-from muxlab.pulses.assembly.multi_controlled import controlled_steps, jordan_sweep, ladder_sweep, not_steps
+from muxlab.pulses.assembly.multi_controlled import controlled_steps, jordan_pass, ladder_pass, not_steps
 from muxlab.pulses.assembly.self_inverse import basis_change, circuit_steps
 from muxlab.pulses.assembly.swaps import swap_formula, swap_steps
 
@@ -21,33 +21,33 @@ def _swap(n: int, times: BlockTimes) -> Design:
     return swap_steps(n, times), swap_formula(n, times)
 
 
-def _fourier_1(n: int, times: BlockTimes) -> Design:
+def _fourier_variant_1(n: int, times: BlockTimes) -> Design:
     if n <= times.largest:
         return [span("fourier", 0, n - 1)], None
     group = times.largest // 2
     return fourier_steps(n, group, group), fourier_formula(n, group, times)
 
 
-def _fourier_2(n: int, times: BlockTimes) -> Design:
+def _fourier_variant_2(n: int, times: BlockTimes) -> Design:
     return fourier_steps(n, times.largest, times.largest // 2), None
 
 
 def _is_one_block(n: int, times: BlockTimes) -> bool:
-    return n < layouts.FEWEST_QUBITS or n - 1 <= times.largest
+    return n < box_sizes.FEWEST_QUBITS or n - 1 <= times.largest
 
 
-def _not_1(n: int, times: BlockTimes) -> Design:
+def _ladder_not(n: int, times: BlockTimes) -> Design:
     if _is_one_block(n, times):
         return [span("not", n - 2, 0)], None
-    layout = layouts.ladder_layout(n, times)
-    return not_steps(layout, ladder_sweep), layouts.ladder_formula(layout, times)
+    layout = box_sizes.ladder_boxes(n, times)
+    return not_steps(layout, ladder_pass), box_sizes.ladder_formula(layout, times)
 
 
-def _not_2(n: int, times: BlockTimes) -> Design:
+def _jordan_not(n: int, times: BlockTimes) -> Design:
     if _is_one_block(n, times):
         return [span("not", n - 2, 0)], None
-    sizes = layouts.jordan_sizes(n, times.largest)
-    return not_steps(sizes.layout, jordan_sweep), layouts.jordan_formula(sizes, times)
+    sizes = box_sizes.jordan_sizes(n, times.largest)
+    return not_steps(sizes.layout, jordan_pass), box_sizes.jordan_formula(sizes, times)
 
 
 class Scheme(NamedTuple):
@@ -58,12 +58,18 @@ class Scheme(NamedTuple):
     smallest_block: int = 2
 
 
-_NOTS = {1: Scheme(_not_1, "not", 3), 2: Scheme(_not_2, "not", 3, 4)}
+_NOTS = {
+    1: Scheme(_ladder_not, "not", fewest_qubits=3),
+    2: Scheme(_jordan_not, "not", fewest_qubits=3, smallest_block=4),
+}
 
 #: Each family's schemes by number.
 FAMILIES = {
-    "swap": {1: Scheme(_swap, "swap", 2)},
-    "fourier": {1: Scheme(_fourier_1, "fourier", 1), 2: Scheme(_fourier_2, "fourier", 1)},
+    "swap": {1: Scheme(_swap, "swap", fewest_qubits=2)},
+    "fourier": {
+        1: Scheme(_fourier_variant_1, "fourier", fewest_qubits=1),
+        2: Scheme(_fourier_variant_2, "fourier", fewest_qubits=1),
+    },
     "controlled-not": _NOTS,
     "controlled-u": _NOTS,
 }
@@ -81,8 +87,10 @@ def controlled_design(matrix: Array, n: int, scheme: Scheme, times: BlockTimes) 
     if len(matrix) > 2:
         return _self_inverse_design(matrix, n, scheme, times)
     steps, nots = controlled_steps(matrix, n, lambda size: scheme.design(size, times)[0])
-    one = scheme.design(n, times)[1]
-    return steps, None if nots is None or one is None else BlockCost(nots * one.duration, one.fidelity**nots)
+    one_not = scheme.design(n, times)[1]
+    if nots is None or one_not is None:
+        return steps, None
+    return steps, BlockCost(nots * one_not.duration, one_not.fidelity**nots)
 
 
 def _self_inverse_design(matrix: Array, n: int, scheme: Scheme, times: BlockTimes) -> Design:

@@ -12,6 +12,11 @@ from muxlab.pulses.assembly.block_times import BlockCost, BlockTimes
 from muxlab.pulses.assembly.blocks import Step, span
 from muxlab.pulses.assembly.instructions import FINEST_ROTATION, Instruction, fidelity_without, rotation_angles
 
+#: The exact fidelity sums over the bits that lose a rotation. This many qubits past `finest` give 2**18 terms.
+_MAX_QUBITS_PAST_FINEST = 19
+#: Beyond about this many halvings an angle is too small for a float.
+_MAX_HALVINGS = 1000
+
 
 def fourier_steps(n: int, group: int, tile: int) -> list[Step]:
     """QFTs of `group` qubits, and cP-SWAPs of two runs of `tile`. Qubits left over are passed one by one."""
@@ -46,5 +51,7 @@ def fourier_formula(n: int, group: int, times: BlockTimes) -> BlockCost | None:
 
 def truncated_fourier_fidelity(n: int, finest: int = FINEST_ROTATION) -> float:
     """|tr U†V|/N, exactly, for the Fourier transform V without its rotations by less than π/2**finest."""
-    finest = check_integer("finest", finest, 0, 1000)
-    return fidelity_without(rotation_angles(check_integer("n", n, 1, finest + 19), n, finest)[1])
+    finest = check_integer("finest", finest, 0, _MAX_HALVINGS)
+    n = check_integer("n", n, 1, finest + _MAX_QUBITS_PAST_FINEST)
+    _, dropped = rotation_angles(n, n, finest)
+    return fidelity_without(dropped)

@@ -16,21 +16,53 @@ from muxlab.pulses.assembly.families import FAMILIES, Design, block_sizes, contr
 from muxlab.pulses.assembly.self_inverse import nearest_self_inverse
 from muxlab.pulses.relaxation import RELAXATION_TIME, quality
 
+#: Well past the paper's 100. The blocks of a Fourier transform or a controlled U grow as the square of this.
 MAX_ASSEMBLY_QUBITS = 256
+#: A matrix of this many qubits takes 268 MB.
 MAX_UNITARY_QUBITS = 12
 #: The change of basis of a general gate this large already takes about 1,500 CNOTs of neighbours.
 MAX_GATE_QUBITS = 5
 
 
 class Assembly:
-    """A scheduled sequence of blocks, from `assemble`. Times are in units of 1/J, and one-qubit gates take none."""
+    """A scheduled sequence of blocks, from `assemble`. Its `len` is the number of blocks.
 
-    def __init__(self, family: str, num_qubits: int, _design: Design, _times: BlockTimes) -> None:
-        self.family, self.num_qubits = family, num_qubits
-        #: Where the block times come from: "library" or "paper".
-        self.source = _times.source
-        (self._steps, self._formula), self._times = _design, _times
-        self._starts, (self.duration, self.fidelity) = blocks.schedule(self._steps, _times, num_qubits)
+    Attributes:
+        family: The kind of gate, such as "swap".
+        num_qubits: The length of the chain.
+        source: Where the block times come from: "library" or "paper".
+        duration: When the last block ends, in units of 1/J. One-qubit gates take no time.
+        fidelity: The product of the blocks' trace fidelities.
+
+    Example:
+        >>> from muxlab.pulses import assemble
+        >>> gate = assemble("swap", 4, block=2, source="paper")
+        >>> len(gate), gate.duration, gate.blocks[0].name
+        (5, 4.5, 'SWAP(1,2)')
+    """
+
+    family: str
+    num_qubits: int
+    source: str
+    duration: float
+    fidelity: float
+
+    def __init__(self, *args: object, **kwargs: object) -> None:
+        """Not for calling: `assemble` makes an assembly."""
+        raise TypeError("An Assembly is made by muxlab.pulses.assemble(family, n).")
+
+    @classmethod
+    def _scheduled(cls, family: str, num_qubits: int, design: Design, times: BlockTimes) -> "Assembly":
+        assembly = cls.__new__(cls)
+        assembly._schedule(family, num_qubits, design, times)
+        return assembly
+
+    def _schedule(self, family: str, num_qubits: int, design: Design, times: BlockTimes) -> None:
+        self.family, self.num_qubits, self.source = family, num_qubits, times.source
+        self._steps, self._formula = design
+        self._times = times
+        self._starts, cost = blocks.schedule(self._steps, times, num_qubits)
+        self.duration, self.fidelity = cost
 
     @cached_property
     def blocks(self) -> tuple[blocks.ChainBlock, ...]:
@@ -46,7 +78,22 @@ class Assembly:
         return tuple(sorted(scheduled, key=lambda block: block.start))
 
     def quality(self, relaxation_time: float = RELAXATION_TIME) -> float:
-        """F·exp(−duration/T_R), where F is the product of the blocks' fidelities."""
+        """The fidelity that is left after relaxation (Eq. 13).
+
+        Args:
+            relaxation_time: T_R in units of 1/J, or `math.inf` for no relaxation.
+
+        Returns:
+            `fidelity`·exp(−`duration`/T_R).
+
+        Raises:
+            InputError: `relaxation_time` is not above 0.
+
+        Example:
+            >>> from muxlab.pulses import assemble
+            >>> round(assemble("swap", 4, block=2, source="paper").quality(250), 3)
+            0.982
+        """
         return quality(self.fidelity, self.duration, relaxation_time)
 
     @property
@@ -55,12 +102,41 @@ class Assembly:
         return None if self._formula is None else self._formula.duration
 
     def formula_quality(self, relaxation_time: float = RELAXATION_TIME) -> float | None:
+        """The quality by the paper's formulas for duration and fidelity, with the same block times.
+
+        Args:
+            relaxation_time: T_R in units of 1/J, or `math.inf` for no relaxation.
+
+        Returns:
+            F·exp(−`formula_duration`/T_R), or None where the paper has no formula.
+
+        Raises:
+            InputError: `relaxation_time` is not above 0.
+
+        Example:
+            >>> from muxlab.pulses import assemble
+            >>> round(assemble("swap", 4, block=2, source="paper").formula_quality(250), 3)
+            0.982
+        """
         if self._formula is None:
             return None
         return quality(self._formula.fidelity, self._formula.duration, relaxation_time)
 
     def unitary(self) -> Array:
-        """The product of the blocks' ideal gates."""
+        """Multiply out the blocks' ideal gates.
+
+        Returns:
+            The matrix on the whole chain. Qubit 0 is the least significant bit of an index.
+
+        Raises:
+            InputError: The chain has more than 12 qubits.
+
+        Example:
+            >>> from muxlab.pulses import assemble
+            >>> matrix = assemble("swap", 3, block=2, source="paper").unitary()
+            >>> abs(matrix).argmax(axis=0).tolist()
+            [0, 4, 2, 6, 1, 5, 3, 7]
+        """
         if self.num_qubits > MAX_UNITARY_QUBITS:
             raise InputError(
                 f"The matrix of {self.num_qubits} qubits is too large to build (the limit is {MAX_UNITARY_QUBITS}). "
@@ -114,6 +190,8 @@ def assemble(
         InputError: The source has no such blocks, the gate is of neither kind, or the chain is too short or too long.
 
     Example:
+        >>> import numpy as np
+        >>> from muxlab.pulses import assemble
         >>> assemble("swap", 4, block=2, source="paper")
         <Assembly: swap on 4 qubits, 5 blocks, duration 4.5 by the paper's linear fits>
         >>> flip_both = np.eye(4)[::-1]
@@ -124,10 +202,10 @@ def assemble(
     chosen = FAMILIES[family][scheme]
     n = check_integer(f"The number of qubits for {family!r}", n, chosen.fewest_qubits, MAX_ASSEMBLY_QUBITS)
     if family == "controlled-u":
-        return Assembly(family, n, controlled_design(check_gate(gate, n), n, chosen, times), times)
+        return Assembly._scheduled(family, n, controlled_design(check_gate(gate, n), n, chosen, times), times)
     if gate is not None:
         raise InputError(f"Only the family 'controlled-u' takes a gate. Leave it out for {family!r}.")
-    return Assembly(family, n, chosen.design(n, times), times)
+    return Assembly._scheduled(family, n, chosen.design(n, times), times)
 
 
 def check_gate(gate: Any, n: int) -> Array:

@@ -18,6 +18,7 @@ from muxlab.pulses.control.systems import ising_chain
 
 LIBRARY_FORMAT = DocumentFormat("library", "a whole muxlab library file")
 LIBRARY_FILE = Path(__file__).with_name("library.json")
+#: Each qubit more makes a pulse about eight times as costly to find, and this many already take minutes each.
 LIBRARY_QUBITS = 5
 
 #: A trace fidelity of 0.99999, the best of the paper's blocks.

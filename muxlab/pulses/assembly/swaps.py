@@ -45,5 +45,6 @@ def swap_formula(n: int, times: BlockTimes) -> BlockCost:
     """The equations want equal sides. Where they are not, the paper takes the gate on one qubit more."""
     middle = _middle_size(n, times)
     one_way, hops = _quickest_hops((n - middle + 1) // 2, times)
+    # Each hop is made by both ends, inward and outward.
     fidelity = times.fidelity("swap", middle) * math.prod(times.fidelity("swap", size) ** 4 for size in hops)
     return BlockCost(times.duration("swap", middle) + 2 * one_way, fidelity)

@@ -3,6 +3,7 @@
 import numpy as np
 
 from muxlab.base.errors import InputError
+from muxlab.base.tolerances import NEGLIGIBLE_ENTRY, NOISE
 from muxlab.linalg.arrays import Array, bits_for, is_power_of_two
 from muxlab.linalg.qubits import reordered, rms_norm
 from muxlab.linalg.rotations import dagger
@@ -10,16 +11,45 @@ from muxlab.pulses.control.propagation import coordinates, from_coordinates
 from muxlab.pulses.control.systems import ControlSystem, check_system
 
 #: A new direction smaller than this, beside terms of norm 1, counts as rounding.
-_NOISE = 1e-7
+_RANK_TOLERANCE = 1e-7
+#: Brackets are orthogonalised this many at a time, which keeps each eigenproblem small.
 _BATCH = 128
 #: Multiplications that listing an algebra may take, for `lie_rank` and for the check before each optimisation.
 _RANK_WORK, _CHECK_WORK = 3e10, 3e9
+#: Sorting and copying a waiting bracket counts as this many multiplications for each entry.
+_WORK_OF_WAITING = 50
+#: Of a batch's directions, those whose squared norm is within this factor of the largest are taken at once.
+_STRONG_FACTOR = 10
+#: Nesting this many random sums of the terms gives an element of the algebra with no accidentally equal gaps.
+_RANDOM_SUMS = 8
+#: An entry this large joins two levels. It is well above the error of eigenvectors whose levels nearly coincide.
+_LEAST_COUPLING = 1e-5
+#: Added to the goal and to a distance before a target is refused, so that rounding never refuses one.
+_INFIDELITY_MARGIN, _DISTANCE_MARGIN = 1e-10, 1e-5
+#: The projection gets this many conjugate-gradient steps. If they are too few it proves nothing, and the target passes.
+_PROJECTION_STEPS = 400
+#: A random operator has entries near 1. If less than this is left of it, nothing is conserved.
+_LEAST_CONSERVED_NORM = 1e-3
+#: An operator is conserved if its brackets with the terms are below this fraction of its norm.
+_COMMUTING_TOLERANCE = 1e-10
 
 
 def lie_rank(system: ControlSystem) -> int:
     """The dimension of the Lie algebra that the drift and controls generate, leaving out the global phase.
 
-    Every gate on N levels can be reached, given time, exactly when it is N² − 1.
+    Args:
+        system: The drift and the controls, on N levels.
+
+    Returns:
+        The rank. Every gate can be reached, given time, exactly when it is N² − 1.
+
+    Raises:
+        InputError: `system` is no `ControlSystem`, or its rank is not plainly full and its algebra too large to list.
+
+    Example:
+        >>> from muxlab.pulses import coupled_qubits, ising_chain, lie_rank
+        >>> lie_rank(ising_chain(2)), lie_rank(coupled_qubits(2, edges=[]))
+        (15, 6)
     """
     terms = _terms(check_system(system))
     if _evidently_full(terms):
@@ -38,14 +68,15 @@ def check_reachable(target: Array, system: ControlSystem, max_infidelity: float)
     terms = _terms(system)
     if _evidently_full(terms):
         return
-    for group in _uncoupled_groups(terms, bits_for(len(target))) if is_power_of_two(len(target)) else []:
-        if _product_infidelity(target, group) > max_infidelity + 1e-10:
+    groups = _uncoupled_groups(terms, bits_for(len(target))) if is_power_of_two(len(target)) else []
+    for group in groups:
+        if _product_infidelity(target, group) > max_infidelity + _INFIDELITY_MARGIN:
             raise InputError(
                 f"The target is out of reach at any duration: it joins the qubits {group} to the others, and no term "
                 "of the system couples them. Add a coupling."
             )
     # A gate within the budget moves any operator of norm 1 to within this distance of where the target moves it.
-    slack = 2 * np.sqrt(2 - 2 * np.sqrt(1 - max_infidelity)) + 1e-5
+    slack = 2 * np.sqrt(2 - 2 * np.sqrt(1 - max_infidelity)) + _DISTANCE_MARGIN
     if _escapes_an_ideal(target, terms, slack):
         cause = "it turns one of the system's terms into an operator that no evolution turns it into"
     elif _breaks_a_symmetry(target, terms, slack):
@@ -53,9 +84,10 @@ def check_reachable(target: Array, system: ControlSystem, max_infidelity: float)
     else:
         return
     basis, full = _closure(terms, terms, _CHECK_WORK), system.dimension**2 - 1
+    shortfall = "below" if basis is None else f"{len(basis)}, short of"
     raise InputError(
         f"The target is out of reach at any duration: {cause}. The system's Lie rank is "
-        f"{'below' if basis is None else f'{len(basis)}, short of'} the {full} of full control. "
+        f"{shortfall} the {full} of full control. "
         "Add a control or a coupling."
     )
 
@@ -66,11 +98,12 @@ def _terms(system: ControlSystem) -> Array:
     sizes = np.linalg.norm(terms, axis=(1, 2))
     terms -= np.trace(terms, axis1=1, axis2=2)[:, None, None] * np.eye(system.dimension) / system.dimension
     norms = np.linalg.norm(terms, axis=(1, 2))
-    kept = norms > 1e-13 * sizes
+    kept = norms > NOISE * sizes
     return terms[kept] / norms[kept, None, None]
 
 
 def _bracket(left: Array, right: Array) -> Array:
+    """i·[left, right], which is Hermitian if they are."""
     product = 1j * left @ right
     return product + dagger(product)
 
@@ -85,7 +118,7 @@ def _evidently_full(terms: Array) -> bool:
 
     if not len(terms):
         return False
-    mixes = np.tensordot(np.random.default_rng(0).normal(size=(8, len(terms))), terms, 1)
+    mixes = np.tensordot(np.random.default_rng(0).normal(size=(_RANDOM_SUMS, len(terms))), terms, 1)
     mixes /= np.linalg.norm(mixes, 2, axis=(1, 2), keepdims=True)
     element = mixes[0]
     for mix in mixes[1:]:
@@ -95,32 +128,35 @@ def _evidently_full(terms: Array) -> bool:
     gaps = np.abs(energies[:, None] - energies)
     ordered = np.sort(gaps, axis=None)
     # Each gap is listed twice, once for each order of its levels.
-    lone = np.searchsorted(ordered, gaps + _NOISE) - np.searchsorted(ordered, gaps - _NOISE) == 2
-    joined = np.abs(dagger(vectors) @ mixes[0] @ vectors) > 1e-5
+    lone = np.searchsorted(ordered, gaps + _RANK_TOLERANCE) - np.searchsorted(ordered, gaps - _RANK_TOLERANCE) == 2
+    joined = np.abs(dagger(vectors) @ mixes[0] @ vectors) > _LEAST_COUPLING
     return bool(connected_components(lone & joined, directed=False)[0] == 1)
 
 
 def _closure(seeds: Array, terms: Array, work: float) -> Array | None:
     """An orthonormal basis of all nested brackets of the seeds with the terms, or None if that is too much work."""
     size = terms.shape[-1]
-    basis, pool = np.empty((0, size * size)), coordinates(seeds)
+    basis, waiting = np.empty((0, size * size)), coordinates(seeds)
     terms = terms / np.linalg.norm(terms, 2, axis=(1, 2), keepdims=True)
     while len(basis) < size * size - 1:
-        norms = np.linalg.norm(pool, axis=1)
-        pool = pool[np.argsort(-norms)[: np.count_nonzero(norms > _NOISE)]]
-        if not len(pool):
+        norms = np.linalg.norm(waiting, axis=1)
+        waiting = waiting[np.argsort(-norms)[: np.count_nonzero(norms > _RANK_TOLERANCE)]]
+        if not len(waiting):
             break
         # Strong directions first. Scaling a weak one up magnifies its rounding, and most vanish while they wait.
-        squares, mixes = np.linalg.eigh(pool[:_BATCH] @ pool[:_BATCH].T)
-        strong = squares > squares[-1] / 10
-        fresh = (mixes[:, strong] / np.sqrt(squares[strong])).T @ pool[:_BATCH]
+        squares, mixes = np.linalg.eigh(waiting[:_BATCH] @ waiting[:_BATCH].T)
+        strong = squares > squares[-1] / _STRONG_FACTOR
+        fresh = (mixes[:, strong] / np.sqrt(squares[strong])).T @ waiting[:_BATCH]
         fresh -= fresh @ basis.T @ basis
         basis = np.concatenate([basis, fresh])
-        work -= size * size * (len(fresh) * len(terms) * (len(basis) + 4 * size) + len(pool) * (len(fresh) + 50))
+        # A new bracket is one complex matrix product, and is projected on the basis. A waiting one is only projected.
+        new_brackets_work = len(fresh) * len(terms) * (len(basis) + 4 * size)
+        waiting_work = len(waiting) * (len(fresh) + _WORK_OF_WAITING)
+        work -= size * size * (new_brackets_work + waiting_work)
         if work < 0:
             return None
         brackets = coordinates(_bracket(from_coordinates(fresh, size)[:, None], terms)).reshape(-1, size * size)
-        pool = np.concatenate([pool - pool @ fresh.T @ fresh, brackets - brackets @ basis.T @ basis])
+        waiting = np.concatenate([waiting - waiting @ fresh.T @ fresh, brackets - brackets @ basis.T @ basis])
     return basis
 
 
@@ -129,14 +165,16 @@ def _uncoupled_groups(terms: Array, qubits: int) -> list[list[int]]:
     from scipy.sparse.csgraph import connected_components
 
     def part_on(qubit: int, operators: Array) -> Array:
-        split = operators.reshape(len(operators), *(1 << (qubits - 1 - qubit), 2, 1 << qubit) * 2).copy()
+        """The operators without the part that is the identity on this qubit."""
+        above, below = 1 << (qubits - 1 - qubit), 1 << qubit
+        split = operators.reshape(len(operators), above, 2, below, above, 2, below).copy()
         mean = (split[:, :, 0, :, :, 0] + split[:, :, 1, :, :, 1]) / 2
         split[:, :, 0, :, :, 0] -= mean
         split[:, :, 1, :, :, 1] -= mean
         return split.reshape(operators.shape)
 
     coupled = [
-        [np.abs(part_on(j, part_on(k, terms))).max(initial=0) > 1e-13 for j in range(qubits)] for k in range(qubits)
+        [np.abs(part_on(j, part_on(k, terms))).max(initial=0) > NOISE for j in range(qubits)] for k in range(qubits)
     ]
     count, labels = connected_components(np.array(coupled), directed=False)
     return [np.flatnonzero(labels == label).tolist() for label in range(count)]
@@ -153,7 +191,7 @@ def _escapes_an_ideal(target: Array, terms: Array, slack: float) -> bool:
     """Every evolution keeps each term within the span of its own nested brackets."""
     ideals: list[Array] = []
     for term in terms:
-        ideal = next((basis for basis in ideals if _distance(term, basis) < _NOISE), None)
+        ideal = next((basis for basis in ideals if _distance(term, basis) < _RANK_TOLERANCE), None)
         ideal = _closure(term[None], terms, _CHECK_WORK) if ideal is None else ideal
         if ideal is None:
             return False
@@ -174,15 +212,15 @@ def _breaks_a_symmetry(target: Array, terms: Array, slack: float) -> bool:
 
     size = len(target)
 
-    def stiffness(row: Array) -> Array:
+    def double_brackets(row: Array) -> Array:
         return -coordinates(_bracket(_bracket(from_coordinates(row, size), terms), terms).sum(axis=0))
 
     row = np.random.default_rng(0).normal(size=size * size)
-    operator = LinearOperator((size * size, size * size), stiffness, dtype=float)
-    moving, _ = cg(operator, stiffness(row), rtol=1e-13, atol=1e-14, maxiter=400)
+    operator = LinearOperator((size * size, size * size), double_brackets, dtype=float)
+    moving, _ = cg(operator, double_brackets(row), rtol=NOISE, atol=NEGLIGIBLE_ENTRY, maxiter=_PROJECTION_STEPS)
     conserved = from_coordinates(row - moving, size)
     conserved -= np.trace(conserved) * np.eye(size) / size
     norm = float(np.linalg.norm(conserved, 2))
-    if norm < 1e-3 or np.abs(_bracket(conserved, terms)).max(initial=0) > 1e-10 * norm:
+    if norm < _LEAST_CONSERVED_NORM or np.abs(_bracket(conserved, terms)).max(initial=0) > _COMMUTING_TOLERANCE * norm:
         return False
     return rms_norm(target @ conserved - conserved @ target) > slack * norm

@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from muxlab.base.progress import UNMONITORED, Monitor
+from muxlab.base.tolerances import TINY
 from muxlab.linalg.arrays import Array
 from muxlab.pulses.control.propagation import coordinates
 from muxlab.pulses.control.pulse_problem import Comparison, PulseProblem
@@ -20,6 +21,19 @@ OnStep = Callable[[Array, float], object]
 
 #: A start has stalled when, at the pace of its last so many steps, the steps it has left would not reach the goal.
 _PACE_STEPS = {"gauss-newton": 15, "l-bfgs": 100}
+#: Rounding of 1e-14 in the propagator leaves its square as a loss, so a lower goal is judged as this one.
+_LEAST_LOSS = 1e-28
+
+#: The damping is a multiple of the Gram matrix's mean eigenvalue. The least keeps the Cholesky factoring possible, and
+#: past the greatest a step is too short to matter.
+_MIN_DAMPING, _MAX_DAMPING = 1e-10, 1e8
+#: The damping grows by this factor after a step that fails, and falls by at most that one after a step that succeeds.
+_DAMPING_RISE, _DAMPING_FALL = 4, 1 / 3
+
+#: Past steps that L-BFGS remembers. They cost little beside a propagation, so this is three times SciPy's default.
+_L_BFGS_MEMORY = 30
+#: SciPy's limit for one line search, so that the count of evaluations never ends a run before the count of steps.
+_EVALUATIONS_PER_STEP = 20
 
 
 class Descent(NamedTuple):
@@ -28,33 +42,35 @@ class Descent(NamedTuple):
     history: list[float]
 
 
-class _Tracker:
+class _Run:
     """Keeps the latest pulse, reports it, and decides when to stop."""
 
     def __init__(self, problem: PulseProblem, on_step: OnStep | None, monitor: Monitor) -> None:
         self._problem, self._on_step, self._monitor = problem, on_step, monitor
-        self._goal = np.log(max(problem.max_infidelity / 2, 1e-28))
-        self._logs: list[float] = []
+        # A small infidelity 1 − F² is twice the loss 1 − F.
+        self._log_goal = np.log(max(problem.max_infidelity / 2, _LEAST_LOSS))
+        self._log_losses: list[float] = []
         self.history: list[float] = []
 
     def accept(self, amplitudes: Array, comparison: Comparison) -> None:
         self.amplitudes = amplitudes
         self.history.append(comparison.infidelity)
-        self._logs.append(np.log(max(comparison.loss, 1e-300)))
+        self._log_losses.append(np.log(max(comparison.loss, TINY)))
         if self._on_step is not None:
             self._on_step(amplitudes.copy(), comparison.infidelity)
-        self._monitor.report((self._logs[0] - self._logs[-1]) / max(self._logs[0] - self._goal, 1.0))
+        first, latest = self._log_losses[0], self._log_losses[-1]
+        self._monitor.report((first - latest) / max(first - self._log_goal, 1.0))
 
     @property
     def finished(self) -> bool:
-        left, window = self._problem.max_steps + 1 - len(self._logs), _PACE_STEPS[self._problem.method]
+        left, window = self._problem.max_steps + 1 - len(self._log_losses), _PACE_STEPS[self._problem.method]
         if self.history[-1] <= self._problem.max_infidelity or left <= 0 or self._monitor.stopped:
             return True
-        if len(self._logs) <= window:
+        if len(self._log_losses) <= window:
             return False
-        pace = (self._logs[-window - 1] - self._logs[-1]) / window
+        pace = (self._log_losses[-window - 1] - self._log_losses[-1]) / window
         # The pace varies, so a distant goal is no reason to give up on a pulse that still improves well.
-        return bool(pace < self._problem.slow_pace and pace * left < self._logs[-1] - self._goal)
+        return bool(pace < self._problem.slow_pace and pace * left < self._log_losses[-1] - self._log_goal)
 
 
 def descend(
@@ -65,42 +81,41 @@ def descend(
     *,
     monitor: Monitor = UNMONITORED,
 ) -> Descent:
-    tracker = _Tracker(problem, on_step, monitor)
+    """Improve the amplitudes `start` by the problem's method."""
+    run = _Run(problem, on_step, monitor)
     with one_blas_thread():
         comparison = problem.compare(start, duration)
-        tracker.accept(start, comparison)
-        if not tracker.finished:
+        run.accept(start, comparison)
+        if not run.finished:
             if problem.method == "gauss-newton":
-                _gauss_newton(problem, duration, comparison, tracker)
+                _gauss_newton(problem, duration, comparison, run)
             else:
-                _l_bfgs(problem, duration, tracker)
-    return Descent(tracker.amplitudes, tracker.history)
+                _l_bfgs(problem, duration, run)
+    return Descent(run.amplitudes, run.history)
 
 
-def _units(problem: PulseProblem, duration: float) -> Array:
-    """The amplitude that turns by one radian in a slice. Steps measured in it suit any unit of time or of a control."""
-    return problem.slices / duration / problem.strengths
-
-
-def _gauss_newton(problem: PulseProblem, duration: float, current: Comparison, tracker: _Tracker) -> None:
+def _gauss_newton(problem: PulseProblem, duration: float, current: Comparison, run: _Run) -> None:
     from scipy.linalg import cho_factor, cho_solve
 
-    size, units = problem.system.dimension, np.tile(_units(problem, duration), problem.slices)
+    size, units = problem.system.dimension, np.tile(problem.amplitudes_per_radian(duration), problem.slices)
     low, high = np.tile(problem.low, problem.slices), np.tile(problem.high, problem.slices)
     damping = 1.0
-    while not tracker.finished:
-        amplitudes, residual = tracker.amplitudes.ravel(), coordinates(current.residual)
+    while not run.finished:
+        amplitudes, residual = run.amplitudes.ravel(), coordinates(current.residual)
         jacobian = current.propagation.generators()
         jacobian *= units[:, None]
         if not problem.global_phase:
+            # The diagonal's mean only turns the global phase.
             jacobian[:, :: size + 1] -= jacobian[:, :: size + 1].mean(axis=1, keepdims=True)
         downhill = jacobian @ residual
-        jacobian[((amplitudes <= low) & (downhill <= 0)) | ((amplitudes >= high) & (downhill >= 0))] = 0
+        held_by_bound = ((amplitudes <= low) & (downhill <= 0)) | ((amplitudes >= high) & (downhill >= 0))
+        jacobian[held_by_bound] = 0
+        # Both Gram matrices give the same step, so take the smaller.
         tall = len(jacobian) > size * size
         gram = jacobian.T @ jacobian if tall else jacobian @ jacobian.T
         scale = np.trace(gram) / len(gram)
         while True:
-            if damping > 1e8 or scale == 0:
+            if damping > _MAX_DAMPING or scale == 0:
                 return
             factor = cho_factor(gram + damping * scale * np.eye(len(gram)), overwrite_a=True, check_finite=False)
             solution = cho_solve(factor, residual if tall else jacobian @ residual, check_finite=False)
@@ -108,19 +123,20 @@ def _gauss_newton(problem: PulseProblem, duration: float, current: Comparison, t
             trial = problem.compare(moved.reshape(problem.slices, -1), duration)
             if trial.loss < current.loss:
                 break
-            damping *= 4
+            damping *= _DAMPING_RISE
+        # Nielsen's rule: the nearer the gain comes to what the linear model predicts, the less damping.
         change = (moved - amplitudes) / units @ jacobian
-        promised = change @ (2 * residual - change) / (2 * size)
-        kept = min((current.loss - trial.loss) / promised, 1.0) if promised > 0 else 0.0
-        damping = max(damping * max(1 / 3, 1 - (2 * kept - 1) ** 3), 1e-10)
+        predicted = change @ (2 * residual - change) / (2 * size)
+        gain_ratio = min((current.loss - trial.loss) / predicted, 1.0) if predicted > 0 else 0.0
+        damping = max(damping * max(_DAMPING_FALL, 1 - (2 * gain_ratio - 1) ** 3), _MIN_DAMPING)
         current = trial
-        tracker.accept(moved.reshape(problem.slices, -1), current)
+        run.accept(moved.reshape(problem.slices, -1), current)
 
 
-def _l_bfgs(problem: PulseProblem, duration: float, tracker: _Tracker) -> None:
+def _l_bfgs(problem: PulseProblem, duration: float, run: _Run) -> None:
     from scipy.optimize import Bounds, minimize
 
-    units = _units(problem, duration)
+    units = problem.amplitudes_per_radian(duration)
     latest: list[Any] = []
 
     def loss_and_gradient(angles: Array) -> tuple[float, Array]:
@@ -130,16 +146,22 @@ def _l_bfgs(problem: PulseProblem, duration: float, tracker: _Tracker) -> None:
         return comparison.loss, (comparison.gradient() * units).ravel()
 
     def stepped(_: Array) -> None:
-        tracker.accept(*latest)
-        if tracker.finished:
+        run.accept(*latest)
+        if run.finished:
             raise StopIteration
 
     minimize(
         loss_and_gradient,
-        (tracker.amplitudes / units).ravel(),
+        (run.amplitudes / units).ravel(),
         jac=True,
         method="L-BFGS-B",
         bounds=Bounds(np.tile(problem.low / units, problem.slices), np.tile(problem.high / units, problem.slices)),
         callback=stepped,
-        options={"maxiter": problem.max_steps, "maxfun": 20 * problem.max_steps, "maxcor": 30, "ftol": 0, "gtol": 0},
+        options={
+            "maxiter": problem.max_steps,
+            "maxfun": _EVALUATIONS_PER_STEP * problem.max_steps,
+            "maxcor": _L_BFGS_MEMORY,
+            "ftol": 0,
+            "gtol": 0,
+        },
     )

@@ -24,30 +24,54 @@ PULSE_ENDINGS = (".json", ".csv")
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Pulse:
-    """Piecewise constant amplitudes (slices × controls) that steer `system` toward `target`. Slice 0 acts first.
+    """Piecewise constant amplitudes that steer a system toward a target gate.
 
-    Pulses come from `optimize_pulse`, `shortest_pulse` and `Pulse.load`.
+    `optimize_pulse`, `shortest_pulse` and `Pulse.load` return one. Build one yourself to simulate given amplitudes.
+
+    Args:
+        amplitudes: A row for each slice of time, and a column for each control. Slice 0 acts first.
+        duration: The time of all slices together, in units of 1/J.
+        system: The drift and the controls.
+        target: The unitary matrix that the pulse should make.
+        max_infidelity: The goal that `reached` refers to.
+        global_phase: Whether the global phase counts in `infidelity`.
+        history: The infidelity after each step of the start that gave this pulse.
+        stopped_early: Whether a time limit or a cancel cut the search short.
+        trials: (start, duration, infidelity) of each trial of a search over durations. `curve` is their table.
+
+    Example:
+        >>> import numpy as np
+        >>> from muxlab.pulses import Pulse, ising_chain
+        >>> flip = np.array([[0, 1], [1, 0]])
+        >>> Pulse([[np.pi, 0]], duration=1.0, system=ising_chain(1), target=flip, max_infidelity=1e-4).reached
+        True
     """
 
     amplitudes: Array
     duration: float
     system: ControlSystem
     target: Array
-    #: The goal that `reached` refers to.
     max_infidelity: float
-    #: Whether the global phase counts in `infidelity`.
     global_phase: bool = False
-    #: The infidelity after each step of the start that gave this pulse.
     history: tuple[float, ...] = ()
-    #: Whether a time limit or a cancel cut the search short.
     stopped_early: bool = False
-    _trials: tuple[tuple[int, float, float], ...] = ()
+    trials: tuple[tuple[int, float, float], ...] = ()
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "amplitudes", frozen(np.array(self.amplitudes, dtype=float)))
 
     def unitary(self) -> Array:
-        """The gate that the pulse makes."""
+        """Simulate the pulse.
+
+        Returns:
+            The N×N matrix of the gate that it makes, global phase included.
+
+        Example:
+            >>> from muxlab.pulses import ising_chain, optimize_pulse
+            >>> pulse = optimize_pulse([[0, 1], [1, 0]], ising_chain(1), duration=1.0, slices=4)
+            >>> abs(pulse.unitary()).round(1).tolist()
+            [[0.0, 1.0], [1.0, 0.0]]
+        """
         return Propagation(self.system, self.amplitudes, self.duration).unitary
 
     @cached_property
@@ -77,21 +101,44 @@ class Pulse:
         """Fidelity against duration: a DataFrame with a row for each duration that each start of the search tried."""
         import pandas as pd
 
-        trials = list(self._trials) or [(0, self.duration, self.infidelity)]
+        trials = list(self.trials) or [(0, self.duration, self.infidelity)]
         table = pd.DataFrame(trials, columns=["start", "duration", "infidelity"])
         table["fidelity"] = np.sqrt(1 - table["infidelity"])
         table["reached"] = table["infidelity"] <= self.max_infidelity
         return table.sort_values(["duration", "start"], ignore_index=True)
 
     def to_csv(self) -> str:
-        """A row for each slice: its start, its end, and each control's amplitude, with digits enough to round-trip."""
+        """The amplitudes as a table for other programs.
+
+        Returns:
+            A header, and for each slice its start, its end and each amplitude, with digits enough to read back exactly.
+
+        Example:
+            >>> from muxlab.pulses import ising_chain, optimize_pulse
+            >>> pulse = optimize_pulse([[0, 1], [1, 0]], ising_chain(1), duration=1.0, slices=4)
+            >>> pulse.to_csv().splitlines()[0]
+            'start,end,x0,y0'
+        """
         text = io.StringIO()
         rows = np.column_stack([self.times[:-1], self.times[1:], self.amplitudes]).tolist()
         csv.writer(text, lineterminator="\n").writerows([["start", "end", *self.system.names], *rows])
         return text.getvalue()
 
     def to_qutip(self) -> Any:
-        """The Hamiltonian as a `QobjEvo` with step coefficients. Qubit 0 is the last factor of its tensor product."""
+        """The time-dependent Hamiltonian, for QuTiP's solvers.
+
+        Returns:
+            A `QobjEvo` with step coefficients. Qubit 0 is the last factor of its tensor product.
+
+        Raises:
+            ImportError: QuTiP is not installed.
+
+        Example:
+            >>> from muxlab.pulses import ising_chain, optimize_pulse
+            >>> pulse = optimize_pulse([[0, 1], [1, 0]], ising_chain(1), duration=1.0, slices=4)
+            >>> pulse.to_qutip().dims
+            [[2], [2]]
+        """
         qutip = require("qutip", "qutip")
         size = self.system.dimension
         dims = [[2] * bits_for(size) if is_power_of_two(size) else [size]] * 2
@@ -102,7 +149,24 @@ class Pulse:
         return qutip.QobjEvo([qutip.Qobj(self.system.drift, dims=dims), *terms], tlist=self.times, order=0)
 
     def save(self, path: PathLike) -> None:
-        """Write versioned JSON with the system and the target, or only the amplitudes if the name ends in .csv."""
+        """Write the pulse to a file.
+
+        Args:
+            path: A name that ends in .csv gets `to_csv()`. Any other gets versioned JSON with the system and the
+                target, which `Pulse.load` reads.
+
+        Raises:
+            InputError: The file cannot be written. An existing one then stays as it was.
+
+        Example:
+            >>> import pathlib, tempfile
+            >>> from muxlab.pulses import ising_chain, optimize_pulse
+            >>> pulse = optimize_pulse([[0, 1], [1, 0]], ising_chain(1), duration=1.0, slices=4)
+            >>> with tempfile.TemporaryDirectory() as folder:
+            ...     pulse.save(f"{folder}/flip.csv")
+            ...     len(pathlib.Path(folder, "flip.csv").read_text().splitlines())
+            5
+        """
         if as_path(path).suffix.lower() == ".csv":
             write_atomically({as_path(path): self.to_csv()})
             return
@@ -119,13 +183,32 @@ class Pulse:
             "target": _sparse_entries(self.target),
             "amplitudes": self.amplitudes.tolist(),
             "history": self.history,
-            "trials": self._trials,
+            "trials": self.trials,
         }
         PULSE_FORMAT.save(path, content)
 
     @classmethod
     def load(cls, path: PathLike) -> "Pulse":
-        """Read the JSON that `save` wrote. The infidelity is simulated again, not taken from the file."""
+        """Read a pulse that `save` wrote as JSON.
+
+        Args:
+            path: The file.
+
+        Returns:
+            The pulse. Its infidelity is simulated again, not taken from the file.
+
+        Raises:
+            InputError: The file cannot be read, is damaged, is no pulse, or comes from a newer muxlab.
+
+        Example:
+            >>> import tempfile
+            >>> from muxlab.pulses import Pulse, ising_chain, optimize_pulse
+            >>> pulse = optimize_pulse([[0, 1], [1, 0]], ising_chain(1), duration=1.0, slices=4)
+            >>> with tempfile.TemporaryDirectory() as folder:
+            ...     pulse.save(f"{folder}/flip.json")
+            ...     Pulse.load(f"{folder}/flip.json").reached
+            True
+        """
         with PULSE_FORMAT.reading(path) as saved:
             size = check_integer("The number of levels", saved["levels"], 2, 1 << MAX_QUBITS)
             controls = [_from_entries(entries, size) for entries in saved["controls"]]

@@ -12,14 +12,25 @@ from muxlab.linalg.rotations import dagger
 from muxlab.linalg.unitaries import nearest_unitary
 from muxlab.pulses.control.controllability import check_reachable
 from muxlab.pulses.control.propagation import Propagation
-from muxlab.pulses.control.systems import MAX_QUBITS, ControlSystem, check_system
+from muxlab.pulses.control.systems import MAX_MAGNITUDE, MAX_QUBITS, ControlSystem, check_system
 
 METHODS = ("auto", "gauss-newton", "l-bfgs")
+#: The slices are multiplied one by one in Python, so on a small system their number sets the time of a step.
 MAX_SLICES = 10_000
 #: Entries of all the slices' matrices together. An optimisation holds about ten such stacks, of 64 MB each.
 _MAX_STACK = 1 << 22
 #: Entries of the Jacobian, which then takes 256 MB.
 _MAX_JACOBIAN = 1 << 25
+#: Radians that the drift may turn in one pulse. At this many, a float keeps only about seven digits of a phase.
+_MAX_DRIFT_ANGLE = 1e9
+#: A term is traceless if its trace is below this fraction of its strength, which allows for summing 128 levels.
+_TRACE_TOLERANCE = 1e-12
+#: A phase that is off by a rounded trace costs its square in infidelity, and even a goal of 0 must allow that.
+_PHASE_INFIDELITY_MARGIN = 1e-24
+#: A random start turns a state by about this many radians in all. Each start draws its own size from the range.
+_START_ANGLES = (0.4, 1.0)
+#: Between bounds, a start's standard deviation is at most their distance over this, so that little is clipped.
+_DEVIATIONS_WITHIN_BOUNDS = 4
 
 
 class Comparison:
@@ -46,11 +57,14 @@ class Comparison:
 
 @dataclass(frozen=True, eq=False)
 class PulseProblem:
+    """What `checked_problem` returns. The duration is no part of it, since a sweep tries many."""
+
     target: Array
     system: ControlSystem
     slices: int
     max_infidelity: float
     global_phase: bool
+    #: The least and the greatest amplitude of each control.
     low: Array
     high: Array
     method: str
@@ -71,12 +85,18 @@ class PulseProblem:
     def drift_strength(self) -> float:
         return float(np.ptp(np.linalg.eigvalsh(self.system.drift)))
 
+    def amplitudes_per_radian(self, duration: float) -> Array:
+        """Each control's amplitude that turns by one radian in a slice. Steps measured in it suit any unit of time."""
+        return self.slices / duration / self.strengths
+
     def random_start(self, duration: float, *seeds: int) -> Array:
         """Weak noise. The optimiser finds short pulses from it far more often than from strong noise."""
         rng = np.random.default_rng(seeds)
-        angles = rng.normal(size=(self.slices, len(self.low))) * rng.uniform(0.4, 1.0) / np.sqrt(self.slices)
-        spread = np.minimum(self.slices / duration / self.strengths, (self.high - self.low) * np.sqrt(self.slices) / 4)
-        return np.clip(np.clip(0, self.low, self.high) + angles * spread, self.low, self.high)
+        angles = rng.normal(size=(self.slices, len(self.low))) * rng.uniform(*_START_ANGLES) / np.sqrt(self.slices)
+        room = (self.high - self.low) * np.sqrt(self.slices) / _DEVIATIONS_WITHIN_BOUNDS
+        spread = np.minimum(self.amplitudes_per_radian(duration), room)
+        nearest_to_zero = np.clip(0, self.low, self.high)
+        return np.clip(nearest_to_zero + angles * spread, self.low, self.high)
 
 
 def checked_target(target: Any, system: ControlSystem) -> Array:
@@ -89,7 +109,7 @@ def checked_target(target: Any, system: ControlSystem) -> Array:
     return frozen(nearest_unitary(matrix, "The target"))
 
 
-def pose(
+def checked_problem(
     target: Any,
     system: ControlSystem,
     *,
@@ -116,7 +136,8 @@ def pose(
     fits = slices * count * entries <= _MAX_JACOBIAN
     if check_choice("method", method, METHODS) == "gauss-newton" and not fits:
         raise InputError("The Jacobian of this many slices is too large. Use fewer, or method='l-bfgs'.")
-    method = method if method != "auto" else "gauss-newton" if fits else "l-bfgs"
+    if method == "auto":
+        method = "gauss-newton" if fits else "l-bfgs"
     max_steps = check_integer("max_steps", max_steps, 0)
     check_reachable(matrix, _without_pinned(system, low, high), max_infidelity)
     return PulseProblem(matrix, system, slices, float(max_infidelity), bool(global_phase), low, high, method, max_steps)
@@ -146,7 +167,7 @@ def _bound(name: str, value: Any, default: Array) -> Array:
 
 def check_duration(problem: PulseProblem, duration: float, name: str = "duration") -> float:
     duration = check_positive(name, duration)
-    if not 1e-100 < duration < 1e100 or duration * problem.drift_strength > 1e9:
+    if not 1 / MAX_MAGNITUDE < duration < MAX_MAGNITUDE or duration * problem.drift_strength > _MAX_DRIFT_ANGLE:
         raise InputError(f"A {name} of {duration:g} is too far from the system's time scale. Check its unit.")
     return duration
 
@@ -154,12 +175,14 @@ def check_duration(problem: PulseProblem, duration: float, name: str = "duration
 def check_phase(problem: PulseProblem, duration: float | None) -> None:
     """Traceless controls cannot steer the determinant, so they leave only N global phases within reach."""
     system = problem.system
-    steerable = np.any(np.abs(np.trace(system.controls, axis1=1, axis2=2)) > 1e-12 * problem.strengths)
+    steerable = np.any(np.abs(np.trace(system.controls, axis1=1, axis2=2)) > _TRACE_TOLERANCE * problem.strengths)
     drifting = float(np.trace(system.drift).real)
-    if not problem.global_phase or steerable or (duration is None and abs(drifting) > 1e-12 * problem.drift_strength):
+    # Where the duration is still open, a drift with a trace can bring the determinant round to any value.
+    can_wait = duration is None and abs(drifting) > _TRACE_TOLERANCE * problem.drift_strength
+    if not problem.global_phase or steerable or can_wait:
         return
     excess = float(wrap(np.angle(np.linalg.det(problem.target)) + drifting * (duration or 0))) / system.dimension
-    if np.sin(excess) ** 2 > problem.max_infidelity + 1e-24:
+    if np.sin(excess) ** 2 > problem.max_infidelity + _PHASE_INFIDELITY_MARGIN:
         raise InputError(
             "The target's global phase is out of reach, as traceless controls cannot change the determinant. "
             f"Multiply the target by exp({-excess:.12g}j), or leave global_phase off."

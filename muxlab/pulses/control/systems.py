@@ -13,7 +13,12 @@ from muxlab.linalg.rotations import PAULI, dagger
 
 #: Each qubit more costs about eight times as much, and one step at 7 qubits already takes a second or more.
 MAX_QUBITS = 7
+#: Room for every Pauli product on 4 qubits.
 MAX_CONTROLS = 256
+#: Sums of squares and products of entries up to this size stay far from overflow, which comes at 1e308.
+MAX_MAGNITUDE = 1e100
+#: As a fraction of the largest entry. It lets rounding pass, and no term that is meant to be there.
+_HERMITIAN_TOLERANCE = 1e-10
 
 #: The Pauli axes that each kind of coupling joins.
 COUPLINGS = {"ising": "z", "heisenberg": "xyz"}
@@ -22,7 +27,19 @@ COUPLINGS = {"ising": "z", "heisenberg": "xyz"}
 class ControlSystem:
     """A drift Hamiltonian and the Hamiltonians that a pulse steers: H = drift + Σ u_j·controls[j].
 
-    Each is a Hermitian matrix, or an operator of QuTiP, Qiskit or SciPy. The size need not be a power of two.
+    Args:
+        drift: A Hermitian matrix, or an operator of QuTiP, Qiskit or SciPy. Its size, from 2 to 128, need not be a
+            power of two.
+        controls: From 1 to 256 such operators of the same size.
+        names: A name for each control, by default u0, u1, ….
+
+    Raises:
+        InputError: A term is not Hermitian or has another size, a control is zero, or the names do not match.
+
+    Example:
+        >>> from muxlab.pulses import ControlSystem
+        >>> ControlSystem(drift=[[1, 0], [0, -1]], controls=[[[0, 1], [1, 0]]], names=["x"])
+        <ControlSystem: 2 levels, 1 controls>
     """
 
     def __init__(self, drift: Any, controls: Iterable[Any], names: Sequence[str] | None = None) -> None:
@@ -48,11 +65,12 @@ class ControlSystem:
 
     @property
     def drift(self) -> Array:
+        """The Hamiltonian that always acts, of shape (N, N)."""
         return self._drift
 
     @property
     def controls(self) -> Array:
-        """Shape (controls, N, N)."""
+        """The Hamiltonians that the amplitudes multiply, of shape (controls, N, N)."""
         return self._controls
 
     @property
@@ -62,6 +80,7 @@ class ControlSystem:
 
     @property
     def dimension(self) -> int:
+        """The number of levels, N."""
         return len(self._drift)
 
     def __repr__(self) -> str:
@@ -78,10 +97,10 @@ def _hermitian(operator: Any, what: str) -> Array:
             "Assemble larger gates from blocks with muxlab.pulses.assemble."
         )
     largest = np.abs(matrix).max()
-    if largest > 1e100:
+    if largest > MAX_MAGNITUDE:
         raise InputError(f"{what} has an entry of size {largest:.3g}. Choose a shorter unit of time.")
     defect = np.abs(matrix - dagger(matrix))
-    if defect.max() > 1e-10 * largest:
+    if defect.max() > _HERMITIAN_TOLERANCE * largest:
         row, column = np.unravel_index(defect.argmax(), defect.shape)
         raise InputError(
             f"{what} is not Hermitian: entry ({row}, {column}) is not the conjugate of entry ({column}, {row}). "
@@ -99,10 +118,24 @@ def check_system(system: object) -> ControlSystem:
 
 
 def coupled_qubits(n: int, edges: Iterable[Sequence[float]], coupling: str = "ising") -> ControlSystem:
-    """Qubits coupled along the edges of a graph, with the controls σx/2 and σy/2 on each, in the order x0, y0, x1, ….
+    """Qubits coupled along the edges of a graph, with the controls σx/2 and σy/2 on each.
 
-    An edge is (j, k) or (j, k, strength). It adds π·strength·σzσz/2 to the drift for the coupling "ising", and
-    π·strength·(σxσx + σyσy + σzσz)/2 for "heisenberg".
+    Args:
+        n: The number of qubits, from 1 to 7.
+        edges: Each is (j, k), or (j, k, strength) for a strength other than 1.
+        coupling: With "ising" an edge adds π·strength·σzσz/2 to the drift, and with "heisenberg"
+            π·strength·(σxσx + σyσy + σzσz)/2.
+
+    Returns:
+        The system, with its controls in the order x0, y0, x1, ….
+
+    Raises:
+        InputError: n is out of range, an edge does not join two of the qubits, or the coupling is unknown.
+
+    Example:
+        >>> from muxlab.pulses import coupled_qubits
+        >>> coupled_qubits(3, [(0, 1), (1, 2), (0, 2, 0.5)]).names
+        ('x0', 'y0', 'x1', 'y1', 'x2', 'y2')
     """
     n = _check_qubits(n)
     axes = COUPLINGS[check_choice("coupling", coupling, COUPLINGS)]
@@ -115,7 +148,8 @@ def coupled_qubits(n: int, edges: Iterable[Sequence[float]], coupling: str = "is
         if numbers.shape not in ((2,), (3,)) or numbers[0] == numbers[1]:
             raise InputError(f"An edge is two different qubits and optionally a strength, not {quote(edge)}.")
         ends = [check_integer("A qubit of an edge", float(end), 0, n - 1) for end in numbers[:2]]
-        drift += numbers[2:].prod() * embedded(np.asarray(pair), ends, n)
+        strength = numbers[2] if len(numbers) == 3 else 1.0
+        drift += strength * embedded(np.asarray(pair), ends, n)
     local = {f"{axis}{qubit}": embedded(PAULI[axis] / 2, [qubit], n) for qubit in range(n) for axis in "xy"}
     return ControlSystem(drift, local.values(), list(local))
 
@@ -134,10 +168,40 @@ def chain_edges(n: int) -> list[tuple[int, int]]:
 
 
 def ising_chain(n: int) -> ControlSystem:
-    """n qubits in a row with the drift π·Σ σzσz/2: a CNOT of neighbours takes 0.5 and a SWAP 1.5."""
+    """n qubits in a row with the drift π·Σ σzσz/2: a CNOT of neighbours takes 0.5 and a SWAP 1.5.
+
+    Args:
+        n: The number of qubits, from 1 to 7.
+
+    Returns:
+        The system, with the controls σx/2 and σy/2 on each qubit, in the order x0, y0, x1, ….
+
+    Raises:
+        InputError: n is out of range.
+
+    Example:
+        >>> from muxlab.pulses import ising_chain
+        >>> ising_chain(3)
+        <ControlSystem: 8 levels, 6 controls>
+    """
     return coupled_qubits(n, chain_edges(n), "ising")
 
 
 def heisenberg_chain(n: int) -> ControlSystem:
-    """n qubits in a row with the drift π·Σ (σxσx + σyσy + σzσz)/2: a SWAP of neighbours takes 0.5."""
+    """n qubits in a row with the drift π·Σ (σxσx + σyσy + σzσz)/2: a SWAP of neighbours takes 0.5.
+
+    Args:
+        n: The number of qubits, from 1 to 7.
+
+    Returns:
+        The system, with the controls σx/2 and σy/2 on each qubit, in the order x0, y0, x1, ….
+
+    Raises:
+        InputError: n is out of range.
+
+    Example:
+        >>> from muxlab.pulses import heisenberg_chain
+        >>> heisenberg_chain(3)
+        <ControlSystem: 8 levels, 6 controls>
+    """
     return coupled_qubits(n, chain_edges(n), "heisenberg")

@@ -9,6 +9,7 @@ from muxlab.linalg.arrays import Array
 from muxlab.linalg.qubits import reordered
 from muxlab.linalg.unitaries import fourier_matrix, permutation_matrix
 
+#: A matrix of this many qubits takes 268 MB.
 MAX_TARGET_QUBITS = 12
 
 
