@@ -9,15 +9,19 @@ from muxlab.cli.synthesis import add_synthesis_options, delivered, synthesised
 from muxlab.readers.numbers import state_in
 from muxlab.readers.sources import load
 from muxlab.synthesis.states.measuring import prepared_by
-from muxlab.synthesis.states.preparation import prepare_state
+from muxlab.synthesis.states.preparation import METHODS, prepare_state
+from muxlab.synthesis.unitaries.compilation import EFFORTS
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("file", metavar="FILE", help="the amplitudes")
-    add_synthesis_options(parser, "max_infidelity", "max_cnots")
+    parser.add_argument("--method", choices=METHODS, default="auto")
+    parser.add_argument("--effort", choices=EFFORTS, default="fast")
+    add_synthesis_options(parser, "max_error", "max_infidelity", "max_cnots")
     add_read_options(parser, "state")
 
 
 def run(arguments: argparse.Namespace) -> dict[str, Any]:
     state = state_in(load(arguments.file), read_options(arguments)).values
-    return delivered(synthesised(arguments, partial(prepare_state, state), state, prepared_by), arguments)
+    make = partial(prepare_state, state, method=arguments.method, effort=arguments.effort)
+    return delivered(synthesised(arguments, make, state, prepared_by), arguments)

@@ -35,12 +35,7 @@ def prepared(modified: Modified, at_zero: list[bool], budget: Budget) -> Any:
 
 
 def _state(amplitudes: Any, budget: Budget) -> Circuit:
-    if not budget.max_error:
-        return prepare_state(amplitudes, max_infidelity=budget.max_infidelity, max_cnots=budget.max_cnots).circuit
-    # States at a distance ε, with their phases aligned, have an overlap of 1 − ε²/2.
-    squared = min(budget.max_error, 1.0) ** 2
-    result = prepare_state(amplitudes, max_infidelity=squared - squared**2 / 4)
-    return (result if budget.allows(result) else prepare_state(amplitudes)).circuit
+    return prepare_state(amplitudes, **vars(budget)).circuit
 
 
 def _controlled_within(modified: Modified, budget: Budget) -> Any:

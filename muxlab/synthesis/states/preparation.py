@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 
+from muxlab.base.errors import check_choice
 from muxlab.base.progress import Flag, Monitor, Progress
 from muxlab.linalg.arrays import Array
 from muxlab.linalg.precision import noise_in_entries
@@ -11,13 +12,19 @@ from muxlab.linalg.states import unit_vector
 from muxlab.synthesis.budget import Budget
 from muxlab.synthesis.result import Result
 from muxlab.synthesis.states.methods import STATE_PORTFOLIO
+from muxlab.synthesis.unitaries.compilation import EFFORTS
+
+METHODS = STATE_PORTFOLIO.names
 
 
 def prepare_state(
     amplitudes: Any,
     *,
+    max_error: float | None = None,
     max_infidelity: float | None = None,
     max_cnots: int | None = None,
+    method: str = "auto",
+    effort: str = "fast",
     probabilities: bool = False,
     time_limit: float | None = None,
     progress: Progress = None,
@@ -27,8 +34,11 @@ def prepare_state(
 
     Args:
         amplitudes: A list or an array, a QuTiP ket, or {index or bit string: amplitude} with indices from 0.
-        max_infidelity: Find the fewest CNOTs within this infidelity. With no budget, the circuit is exact.
+        max_error: Find the fewest CNOTs within this distance between the vectors. With no budget, the circuit is exact.
+        max_infidelity: Find the fewest CNOTs within this infidelity.
         max_cnots: Find the least infidelity within this many CNOTs.
+        method: "auto" takes the best of all the methods. "walsh" is the cascade of multiplexors.
+        effort: With "high", the searches take about twenty times as long.
         probabilities: Whether the numbers are probabilities or counts, whose square roots are the amplitudes.
         time_limit: After this many seconds, return the best so far.
         progress: True for a bar, or a function of the fraction done.
@@ -38,7 +48,7 @@ def prepare_state(
         The circuit, and its distance from the normalised state.
 
     Raises:
-        InputError: If the numbers are no state, if it has more than 24 qubits, or if both budgets are given.
+        InputError: If the numbers are no state, if it has more than 24 qubits, or if two budgets are given.
 
     Example:
         >>> prepare_state(np.array([1, 0, 0, 0, 0, 0, 0, 1]) / np.sqrt(2)).circuit.cnot_count
@@ -46,10 +56,12 @@ def prepare_state(
         >>> prepare_state({"00": 900, "11": 100}, probabilities=True).circuit.cnot_count
         1
     """
-    budget = Budget(max_infidelity=max_infidelity, max_cnots=max_cnots)
+    budget = Budget(max_error, max_infidelity, max_cnots)
+    check_choice("method", method, METHODS)
+    check_choice("effort", effort, EFFORTS)
     state = unit_vector(amplitudes, probabilities=probabilities)
     noise, monitor = budget.tolerate(noise_in_entries(amplitudes)), Monitor(progress, time_limit, cancel)
-    return budget.confirmed(STATE_PORTFOLIO.solve(state, budget, monitor, noise=noise))
+    return budget.confirmed(STATE_PORTFOLIO.solve(state, budget, monitor, method=method, effort=effort, noise=noise))
 
 
 def state_frontier(state: Array, monitor: Monitor) -> list[Result]:

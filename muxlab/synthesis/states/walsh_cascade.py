@@ -1,5 +1,6 @@
 """The Walsh search, posed for a state: y multiplexors give its magnitudes and signs, and a diagonal its phases."""
 
+import math
 from collections.abc import Mapping
 from typing import Any
 
@@ -10,6 +11,7 @@ from muxlab.circuits.circuit import gates_of
 from muxlab.circuits.gates import NO_GATES, Gates
 from muxlab.linalg.arrays import Array, bits_for
 from muxlab.linalg.lifts import fill_unknown, sparsest_lift
+from muxlab.linalg.norms import angle_for_error
 from muxlab.linalg.walsh import walsh_angles
 from muxlab.synthesis.chooser import Chooser
 from muxlab.synthesis.diagonals.methods import exact_diagonal
@@ -45,6 +47,8 @@ class _Cascade(WeightedAngles):
 
 
 class WalshCascade(WalshSearch[Array]):
+    by_name = True
+
     def __init__(self, target: Array, chooser: Chooser, options: Mapping[str, Any]) -> None:
         super().__init__(target, chooser, options)
         self._qubits, state = bits_for(len(target)), with_true_zeros(target, self.input_noise)
@@ -71,10 +75,11 @@ class WalshCascade(WalshSearch[Array]):
         return [self._problems[radius]]
 
     def figure(self, result: Result) -> float:
-        return result.infidelity
+        return result.error if self.budget.max_error else result.infidelity
 
     def radius(self, limit: float) -> float:
-        return float(np.arcsin(np.sqrt(min(limit, 1.0))) * np.sqrt(1 - _REDUCTION_SHARE))
+        angle = angle_for_error(limit) if self.budget.max_error else np.arcsin(np.sqrt(min(limit, 1.0)))
+        return float(min(angle, np.pi / 2) * np.sqrt(1 - _REDUCTION_SHARE))
 
     def radius_at(self, cnots: int) -> float:
         if self._qubits <= _MAX_UNREDUCED_QUBITS:
@@ -83,7 +88,7 @@ class WalshCascade(WalshSearch[Array]):
         return start_within_cnots(self.problems(0.0)[0], cnots).distance / 2
 
     def most_exact_terms(self) -> float:
-        return most_terms_against(demultiplexed_cnots(self._qubits))
+        return math.inf if self.options["method"] == self.name else most_terms_against(demultiplexed_cnots(self._qubits))
 
     def result(self, plan: Plan) -> Result:
         assert isinstance(plan.problem, _Cascade)
