@@ -19,7 +19,18 @@ PAPER_PHI = (0.133765891, 0.270447403, 0.307625920, 0.311291575, 0.452735037, 0.
 
 
 def grid(bits: int) -> Array:
-    """x = (b + 0.5)/N."""
+    """The midpoints x = (b + 0.5)/N of N equal bins from 0 to 1, at which the examples sample their functions.
+
+    Args:
+        bits: There are N = 2**bits bins.
+
+    Returns:
+        N rising numbers.
+
+    Example:
+        >>> grid(2).tolist()
+        [0.125, 0.375, 0.625, 0.875]
+    """
     return (np.arange(1 << bits) + 0.5) / (1 << bits)
 
 
@@ -98,7 +109,20 @@ BRANCHES: dict[str, Example] = {
 
 
 def spin_chain(qubits: int, axes: str = "xyz", field: float = 0.0) -> Array:
-    """Σ σσ over neighbours and the given axes, plus field·Σ X."""
+    """The Hamiltonian of an open chain: Σ σσ over neighbours and the given axes, plus field·Σ X.
+
+    Args:
+        qubits: The length of the chain.
+        axes: Letters out of "xyz". All three give the Heisenberg chain, and "z" the Ising chain.
+        field: The strength of the transverse field.
+
+    Returns:
+        A dense Hermitian matrix of 2**qubits rows.
+
+    Example:
+        >>> spin_chain(2, "z").real.diagonal().tolist()
+        [1.0, -1.0, -1.0, 1.0]
+    """
     coupling = np.sum([np.kron(PAULI[axis], PAULI[axis]) for axis in axes], axis=0)
     terms = [embedded(coupling, [qubit, qubit + 1], qubits) for qubit in range(qubits - 1)]
     return np.sum(terms + [field * embedded(PAULI["x"], [qubit], qubits) for qubit in range(qubits)], axis=0)

@@ -28,11 +28,18 @@ _CONFIG_KEYS = ("max_error", "max_infidelity", "max_cnots", "method", "effort", 
 
 
 class MuxlabUnitarySynthesis(UnitarySynthesisPlugin):
-    """The plugin behind `transpile(..., unitary_synthesis_method="muxlab")`.
+    """The plugin behind `transpile(..., unitary_synthesis_method="muxlab")`. Qiskit makes it, with no arguments.
 
     `unitary_synthesis_plugin_config` holds arguments of `compile_unitary`: max_error, max_infidelity, max_cnots,
     method, effort and time_limit. A budget holds for each unitary gate. Qiskit hands a plugin no unitary that lies
     inside another gate: `MuxlabSynthesis` reaches those.
+
+    Example:
+        >>> from qiskit import QuantumCircuit, transpile
+        >>> circuit = QuantumCircuit(3)
+        >>> _ = circuit.unitary(np.eye(8)[[0, 1, 2, 7, 4, 5, 6, 3]], range(3))
+        >>> transpile(circuit, basis_gates=["u", "cx"], unitary_synthesis_method="muxlab").count_ops()["cx"]
+        6
     """
 
     # Qiskit's optimiser hands the plugin every two-qubit block of the finished circuit, again and again, and nothing
@@ -48,6 +55,23 @@ class MuxlabUnitarySynthesis(UnitarySynthesisPlugin):
     supports_pulse_optimize = False
 
     def run(self, unitary: Any, **options: Any) -> Any:
+        """Compile one unitary. Qiskit's transpiler calls this.
+
+        Args:
+            unitary: The matrix.
+            **options: Qiskit's options, of which only `config`, the arguments for `compile_unitary`, is read.
+
+        Returns:
+            A `DAGCircuit` with that matrix, global phase included, or one within the budget of it.
+
+        Raises:
+            InputError: If the config has an unknown key or a bad value, or the matrix is no unitary.
+
+        Example:
+            >>> toffoli = np.eye(8)[[0, 1, 2, 7, 4, 5, 6, 3]]
+            >>> MuxlabUnitarySynthesis().run(toffoli, config={"max_cnots": 10}).count_ops()["cx"]
+            6
+        """
         config = options.get("config") or {}
         if not isinstance(config, Mapping):
             raise InputError(f"The plugin's config must be a dict such as {{'max_error': 0.01}}, not {quote(config)}.")
@@ -95,6 +119,24 @@ class MuxlabSynthesis(TransformationPass):
         self._initially_zero = bool(qubits_initially_zero)
 
     def run(self, dag: Any) -> Any:
+        """Replace the gates of one circuit. A pass manager calls this, and so does calling the pass on a circuit.
+
+        Args:
+            dag: A `DAGCircuit`, which is not changed.
+
+        Returns:
+            A new `DAGCircuit`, or the same one if it has no gate to replace.
+
+        Raises:
+            InputError: If a gate holds numbers that cannot be compiled, such as an angle that is NaN.
+
+        Example:
+            >>> from qiskit.circuit import QuantumCircuit, library
+            >>> circuit = QuantumCircuit(2)
+            >>> _ = circuit.append(library.DiagonalGate([1, 1j, 1j, 1]), range(2))
+            >>> MuxlabSynthesis().run(circuit_to_dag(circuit)).count_ops()["cx"]
+            1
+        """
         circuit = dag_to_circuit(dag, copy_operations=False)
         result = rewritten(circuit, [self._initially_zero] * circuit.num_qubits, self._budget)
         return dag if result is None else circuit_to_dag(result, copy_operations=False)

@@ -17,6 +17,7 @@ from muxlab.circuits.gates import GATES, Gates, Kind, is_rotation
 
 
 def qiskit_circuit(gates: Gates, num_qubits: int, phase: float) -> Any:
+    """A `QuantumCircuit`. Its methods have the names of the gate table."""
     circuit = require("qiskit", "qiskit").QuantumCircuit(num_qubits, global_phase=phase)
     for kind, target, control, angle in gates.rows():
         arguments = (control,) if kind == Kind.CX else (angle,) if is_rotation(kind) else ()
@@ -25,6 +26,7 @@ def qiskit_circuit(gates: Gates, num_qubits: int, phase: float) -> Any:
 
 
 def cirq_circuit(gates: Gates, num_qubits: int, phase: float) -> Any:
+    """A `cirq.Circuit` on line qubits, in reverse order."""
     cirq = require("cirq", "cirq")
     qubits = cirq.LineQubit.range(num_qubits)[::-1]
     table = {Kind.RX: cirq.rx, Kind.RY: cirq.ry, Kind.RZ: cirq.rz, Kind.CX: cirq.CNOT}
@@ -40,6 +42,7 @@ def cirq_circuit(gates: Gates, num_qubits: int, phase: float) -> Any:
 
 
 def pennylane_script(gates: Gates, num_qubits: int, phase: float) -> Any:
+    """A `QuantumScript` on numbered wires, in reverse order."""
     qml = require("pennylane", "pennylane")
     table = {Kind.CX: qml.CNOT, Kind.H: qml.Hadamard, Kind.SDG: qml.adjoint(qml.S), Kind.TDG: qml.adjoint(qml.T)}
     table |= {kind: getattr(qml, kind.name) for kind in Kind if kind not in table}

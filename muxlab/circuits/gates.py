@@ -12,6 +12,8 @@ from muxlab.linalg.rotations import HADAMARD, IDENTITY, PAULI
 
 
 class Kind(IntEnum):
+    """A gate's row in the table. The rotations come first, which `is_rotation` counts on."""
+
     RX = 0
     RY = 1
     RZ = 2
@@ -28,6 +30,8 @@ class Kind(IntEnum):
 
 @dataclass(frozen=True)
 class GateInfo:
+    """What the formats, the drawings and the simulator need to know of a gate."""
+
     name: str  #: in OpenQASM and Qiskit
     symbol: str  #: in drawings
     matrix: Array  #: on the target; for a rotation, its Pauli axis
@@ -55,13 +59,18 @@ GATES = {
 ROTATION_KINDS = {"x": Kind.RX, "y": Kind.RY, "z": Kind.RZ}
 KIND_BY_NAME = {info.name: kind for kind, info in GATES.items()}
 NO_CONTROL = -1
+#: Qubits are stored as signed bytes.
 MAX_QUBITS = 127
+
+#: Python's numbers take many times the memory of an array's, so a long circuit is converted in parts.
+ROWS_AT_ONCE = 1 << 16
 
 _MATRICES = np.array([GATES[kind].matrix for kind in Kind], dtype=complex)
 _INVERSES = np.array([GATES[kind].inverse for kind in Kind], dtype=np.int8)
 
 
 def is_rotation(kinds: Any) -> Any:
+    """Whether a kind, or each of an array of kinds, takes an angle."""
     return kinds <= Kind.RZ
 
 
@@ -91,15 +100,18 @@ class Gates:
 
     @classmethod
     def join(cls, runs: Iterable["Gates"]) -> "Gates":
+        """The runs, one after another."""
         columns = zip(NO_GATES.columns, *(run.columns for run in runs), strict=True)
         return cls(*(np.concatenate(parts) for parts in columns))
 
     @property
     def columns(self) -> tuple[Array, Array, Array, Array]:
+        """The four arrays, in the constructor's order."""
         return self.kinds, self.targets, self.controls, self.angles
 
     @property
     def cnot_count(self) -> int:
+        """The number of CNOTs."""
         return int(np.count_nonzero(self.kinds == Kind.CX))
 
     def __len__(self) -> int:
@@ -110,14 +122,16 @@ class Gates:
 
     def rows(self) -> Iterable[tuple[Any, int, int, float]]:
         """(kind, target, control, angle) of each gate, as Python numbers."""
-        for start in range(0, len(self), 1 << 16):
-            yield from zip(*(column[start : start + (1 << 16)].tolist() for column in self.columns), strict=True)
+        for start in range(0, len(self), ROWS_AT_ONCE):
+            yield from zip(*(column[start : start + ROWS_AT_ONCE].tolist() for column in self.columns), strict=True)
 
     def inverse(self) -> "Gates":
+        """The inverse of each gate, last gate first."""
         return Gates(_INVERSES[self.kinds], self.targets, self.controls, 0.0 - self.angles)[::-1]
 
     def on(self, qubits: Sequence[int] | Array) -> "Gates":
         """The same gates with qubit j renamed `qubits[j]`."""
+        # NO_CONTROL is −1, and so picks the last entry.
         names = np.array([*qubits, NO_CONTROL], dtype=np.int8)
         return Gates(self.kinds, names[self.targets], names[self.controls], self.angles)
 
@@ -126,8 +140,10 @@ NO_GATES = Gates.of([], [])
 
 
 def cnot(control: Any, target: Any) -> Gates:
+    """One CNOT, or one for each entry of arrays."""
     return Gates.of(Kind.CX, target, control)
 
 
 def rotate(axis: str, target: Any, gate_angle: Any) -> Gates:
+    """One rotation about x, y or z, or one for each entry of arrays."""
     return Gates.of(ROTATION_KINDS[axis], target, NO_CONTROL, gate_angle)

@@ -6,9 +6,12 @@ from typing import Any
 import numpy as np
 
 from muxlab.base.tolerances import NEGLIGIBLE_ANGLE
-from muxlab.circuits.gates import NO_CONTROL, Gates, Kind, is_rotation, target_matrices
+from muxlab.circuits.gates import MAX_QUBITS, NO_CONTROL, Gates, Kind, is_rotation, target_matrices
 from muxlab.linalg.arrays import Array, wrap
 from muxlab.linalg.rotations import euler_angles
+
+#: The Euler angles of a product of some ten Clifford and T gates are this near their multiples of π/4.
+_NEAR_AN_EIGHTH = 10 * NEGLIGIBLE_ANGLE
 
 
 def one_qubit_gates(matrices: Array, qubit: Any) -> tuple[Gates, float]:
@@ -24,6 +27,7 @@ def total_phase(phases: Array) -> float:
 
 
 def without_idle_rotations(gates: Gates) -> Gates:
+    """The gates, less the rotations by a negligible angle."""
     return gates[~is_rotation(gates.kinds) | (np.abs(gates.angles) > NEGLIGIBLE_ANGLE)]
 
 
@@ -34,7 +38,9 @@ def cancel_cnots(gates: Gates) -> Gates:
     if not continues.any():
         return gates
     places = np.flatnonzero(is_cnot)
-    keys = np.append(0, np.cumsum(~continues))[places] * 128 + gates.controls[places]
+    stretches = np.append(0, np.cumsum(~continues))
+    # One number for each pair of a stretch and a control.
+    keys = stretches[places] * MAX_QUBITS + gates.controls[places]
     _, firsts, counts = np.unique(keys, return_index=True, return_counts=True)
     kept = ~is_cnot
     kept[places[firsts[counts % 2 == 1]]] = True
@@ -75,4 +81,4 @@ def merge_rotations(gates: Gates, num_qubits: int) -> tuple[Gates, float]:
 
 
 def _is_odd(angles: Array) -> Array:
-    return np.abs(wrap(angles, np.pi / 4)) > 4e-14
+    return np.abs(wrap(angles, np.pi / 4)) > _NEAR_AN_EIGHTH

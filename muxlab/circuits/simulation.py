@@ -20,7 +20,9 @@ from muxlab.linalg.gray import popcount
 from muxlab.linalg.rotations import IDENTITY, multiply_2x2, rotation
 from muxlab.linalg.walsh import walsh_transform
 
+#: The matrix of a stretch on this many qubits takes 16 MiB.
 _MAX_FUSED_QUBITS = 10
+#: So few runs are applied more quickly one by one than they are sorted into batches.
 _SHORT_RUN = 8
 
 Span = tuple[int, int]

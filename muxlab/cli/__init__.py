@@ -14,6 +14,9 @@ from muxlab.base.extras import MissingExtra
 
 COMMANDS = ("serve", "table", "approx", "prepare", "compile", "decompile", "pulse", "export")
 
+#: A shell reports death by a signal as 128 plus its number: 2 for SIGINT, and 13 for SIGPIPE.
+_INTERRUPTED, _BROKEN_PIPE = 130, 141
+
 
 class _Parser(argparse.ArgumentParser):
     def error(self, message: str) -> NoReturn:
@@ -21,6 +24,15 @@ class _Parser(argparse.ArgumentParser):
 
 
 def build_parser() -> argparse.ArgumentParser:
+    """The parser of the command and all its subcommands.
+
+    Returns:
+        A parser whose namespaces have `run`, the subcommand's function from the namespace to its figures.
+
+    Example:
+        >>> build_parser().parse_args(["approx", "phi.txt", "--max-cnots", "8"]).max_cnots
+        8
+    """
     parser = _Parser(prog="muxlab", description="Trade error for CNOTs in quantum circuits, and see the trade.")
     parser.add_argument("--version", action="version", version=f"muxlab {__version__}")
     subparsers = parser.add_subparsers(dest="command", metavar="COMMAND", required=True)
@@ -37,7 +49,21 @@ def build_parser() -> argparse.ArgumentParser:
 
 
 def main(argv: Sequence[str] | None = None) -> int:
-    """Exits with 0, or with 1 if a pulse missed its goal, 2 on bad input, and 3 if workers or memory gave out."""
+    """Run the command, and print its figures or one line that says what went wrong.
+
+    Args:
+        argv: The words after `muxlab`. By default, those of this process.
+
+    Returns:
+        The exit status: 0, or 1 if a pulse missed its goal, 2 on bad input, and 3 if workers or memory gave out.
+
+    Raises:
+        SystemExit: After --help or --version, and on flags that cannot be parsed.
+
+    Example:
+        >>> main(["approx", "no-such-file.txt"])
+        2
+    """
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="backslashreplace")
@@ -59,11 +85,11 @@ def main(argv: Sequence[str] | None = None) -> int:
         print(f"muxlab: {cause}", file=sys.stderr)
         return 3
     except KeyboardInterrupt:
-        return 130
+        return _INTERRUPTED
     except BrokenPipeError:
         # As under `| head`. Python would complain again while it flushes at exit.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        return 141
+        return _BROKEN_PIPE
     return 0 if figures.get("reached", True) else 1
 
 

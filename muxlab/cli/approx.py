@@ -26,6 +26,7 @@ from muxlab.synthesis.result import Result
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
+    """Declare the flags of `muxlab approx`."""
     parser.add_argument("file", metavar="FILE", help="the angle φ of each branch, which applies exp(iφσ)")
     parser.add_argument(
         "--kind",
@@ -49,6 +50,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> dict[str, Any]:
+    """Do the work, write any files, and return the figures to print."""
     budget_of(arguments)
     if arguments.gate_angles and arguments.kind != "rotation":
         raise InputError("--gate-angles belongs to --kind rotation.")

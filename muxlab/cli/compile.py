@@ -12,6 +12,7 @@ from muxlab.synthesis.unitaries.numerical import MAX_HIGH_EFFORT_QUBITS
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
+    """Declare the flags of `muxlab compile`."""
     parser.add_argument("file", metavar="FILE", help="the matrix")
     parser.add_argument("--method", choices=METHODS, default="auto")
     parser.add_argument("--effort", choices=EFFORTS, default="fast")
@@ -22,6 +23,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> dict[str, Any]:
+    """Do the work, write any files, and return the figures to print."""
     matrix = read_unitary(arguments, MAX_HIGH_EFFORT_QUBITS if arguments.effort == "high" else MAX_QUBITS)
     options = {name: getattr(arguments, name) for name in ("method", "effort", "deficit")}
     make = partial(compile_unitary, matrix, drop_zero_angles=not arguments.keep_zero_angles, **options)

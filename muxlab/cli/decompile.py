@@ -10,6 +10,7 @@ from muxlab.readers.circuits import read_circuit
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
+    """Declare the flags of `muxlab decompile`."""
     parser.add_argument("file", metavar="FILE", help="SEO text, a Qubiter English file, or OpenQASM")
     parser.add_argument("--qubits", type=int, metavar="N", help="where the file does not say")
     parser.add_argument(
@@ -18,6 +19,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> dict[str, Any]:
+    """Do the work, write any files, and return the figures to print."""
     circuit = read_circuit(arguments.file, num_qubits=arguments.qubits)
     matrix = circuit.unitary()
     figures: dict[str, Any] = {"qubits": circuit.num_qubits, "gates": len(circuit), "cnots": circuit.cnot_count}

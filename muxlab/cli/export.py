@@ -12,6 +12,7 @@ from muxlab.synthesis.multiplexors.multiplexor import Multiplexor
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
+    """Declare the flags of `muxlab export`."""
     parser.add_argument("file", metavar="FILE", nargs="?", help="the angles φ; without it, the paper's example")
     parser.add_argument("-o", "--output", type=Path, default=Path("muxlab-demo.html"), metavar="OUT")
     parser.add_argument("--fit", choices=FITS, default="mean")
@@ -19,6 +20,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> dict[str, Any]:
+    """Do the work, write any files, and return the figures to print."""
     from muxlab.labs.multiplexor.demo import demo_page
 
     mux = read_multiplexor(arguments) if arguments.file else Multiplexor(PAPER_PHI)

@@ -14,6 +14,7 @@ from muxlab.synthesis.unitaries.compilation import EFFORTS
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
+    """Declare the flags of `muxlab prepare`."""
     parser.add_argument("file", metavar="FILE", help="the amplitudes")
     parser.add_argument("--method", choices=METHODS, default="auto")
     parser.add_argument("--effort", choices=EFFORTS, default="fast")
@@ -22,6 +23,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> dict[str, Any]:
+    """Do the work, write any files, and return the figures to print."""
     state = state_in(load(arguments.file), read_options(arguments)).values
     make = partial(prepare_state, state, method=arguments.method, effort=arguments.effort)
     return delivered(synthesised(arguments, make, state, prepared_by), arguments)

@@ -31,6 +31,7 @@ _PULSE = ("coupling", "edges", "duration", "output", "curve")
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
+    """Declare the flags of `muxlab pulse`."""
     job = parser.add_mutually_exclusive_group(required=True)
     job.add_argument("file", metavar="FILE", nargs="?", help="the target matrix")
     job.add_argument("--target", choices=TARGETS, help="a named target instead")
@@ -64,6 +65,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> dict[str, Any]:
+    """Do the work, write any files, and return the figures to print."""
     check_relaxation(arguments.relaxation_time)
     if arguments.assemble:
         _refuse(arguments, (*_SEARCH, *_SWEEP, *_PULSE, "scheduler"), "--assemble")

@@ -32,15 +32,18 @@ def add_read_options(parser: argparse.ArgumentParser, kind: str) -> None:
 
 
 def read_options(arguments: argparse.Namespace) -> ReadOptions:
+    """The reader's options, from those flags that this subcommand has."""
     given = vars(arguments)
     return ReadOptions(**{field.name: given[field.name] for field in fields(ReadOptions) if field.name in given})
 
 
 def read_unitary(arguments: argparse.Namespace, max_qubits: int) -> Array:
+    """The checked unitary in FILE, marked if it came in single precision."""
     matrix = matrix_in_source(load(arguments.file), read_options(arguments), max_qubits).values
     return marked(unitary_matrix(matrix, max_qubits), is_single(matrix))
 
 
 def read_multiplexor(arguments: argparse.Namespace, axis: str = "y") -> Multiplexor:
+    """The multiplexor whose angles are in FILE."""
     angles = angles_in(load(arguments.file), read_options(arguments)).values
     return Multiplexor.from_gate_angles(angles, axis) if arguments.gate_angles else Multiplexor(angles, axis)

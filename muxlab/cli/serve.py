@@ -8,6 +8,7 @@ from muxlab.base.errors import check_integer
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
+    """Declare the flags of `muxlab serve`."""
     parser.add_argument("--port", type=int, default=5006, metavar="N", help="default 5006; 0 takes any free one")
     parser.add_argument("--no-browser", action="store_true", help="do not open a browser window")
     group = parser.add_argument_group("serving a class")
@@ -24,6 +25,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> dict[str, Any]:
+    """Serve until interrupted. There are no figures to print."""
     from muxlab.labs.login import read_users
     from muxlab.labs.server import serve
 

@@ -26,6 +26,7 @@ _BUDGETS = {
 
 
 def add_synthesis_options(parser: argparse.ArgumentParser, *budgets: str) -> None:
+    """Declare the named budgets, the time limit, the gate set and the output file."""
     group = parser.add_argument_group("budget (at most one; with none, the circuit is exact)")
     for name in budgets:
         kind, letter, text = _BUDGETS[name]
@@ -91,6 +92,7 @@ def _angle(of_infidelity: float) -> float:
 
 
 def delivered(result: Result, arguments: argparse.Namespace) -> dict[str, Any]:
+    """Write the circuit if -o asks for it, and return the figures to print."""
     figures = {**figures_of(result), "depth": result.circuit.depth}
     if arguments.gate_set == "clifford+t":
         figures["t_count"] = result.circuit.t_count

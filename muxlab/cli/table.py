@@ -14,6 +14,7 @@ from muxlab.synthesis.multiplexors.permutations import format_permutation, permu
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
+    """Declare the flags of `muxlab table`."""
     parser.add_argument("file", metavar="FILE", help="the angle φ of each branch, which applies exp(iφσ)")
     parser.add_argument("--out-dir", type=Path, default=Path(), metavar="DIR")
     parser.add_argument("--fit", choices=FITS, default="mean")
@@ -22,6 +23,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> dict[str, Any]:
+    """Do the work, write any files, and return the figures to print."""
     mux = read_multiplexor(arguments)
     texts = my_moo_files(mux, arguments.fit, arguments.by)
     try:

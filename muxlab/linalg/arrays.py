@@ -12,6 +12,9 @@ Array = NDArray[Any]
 #: Past this size, a float no longer fixes an angle on the circle to 1e-7.
 MAX_ANGLE = 1e9
 
+#: Entries that were printed to four digits are this near the unit circle.
+_NEAR_UNIT_CIRCLE = 1e-4
+
 
 def bits_for(size: int) -> int:
     """The fewest bits that can index `size` entries."""
@@ -19,10 +22,12 @@ def bits_for(size: int) -> int:
 
 
 def is_power_of_two(size: int) -> bool:
+    """Whether `size` is 1, 2, 4, …."""
     return size > 0 and size & (size - 1) == 0
 
 
 def frozen(array: Array) -> Array:
+    """The same array, made read-only."""
     array.setflags(write=False)
     return array
 
@@ -89,6 +94,7 @@ def as_vector(array: Array, what: str) -> Array:
 
 
 def check_power_of_two(size: int, what: str) -> None:
+    """Refuse any other number of `what`, and name the two nearest that would do."""
     if not is_power_of_two(size):
         above = 1 << bits_for(size)
         cure = f"Give {above // 2} or {above}." if size else "Give at least one."
@@ -112,8 +118,7 @@ def angle_vector(values: Any, what: str = "angles") -> Array:
 def phase_vector(values: Any) -> Array:
     """The checked phases of a diagonal. Qiskit takes a diagonal's entries instead, so those get a word."""
     numbers = finite_array(values, "The phases")
-    # Entries that were printed to four digits are this near the unit circle.
-    if numbers.size > 1 and np.abs(np.abs(numbers) - 1).max() < 1e-4:
+    if numbers.size > 1 and np.abs(np.abs(numbers) - 1).max() < _NEAR_UNIT_CIRCLE:
         cure = "If they are, give their phases: numpy.angle(entries), or π for −1 and 0 for 1."
         if np.any(numbers.imag):
             raise InputError(f"The phases must be real, and these look like the entries of a diagonal. {cure}")

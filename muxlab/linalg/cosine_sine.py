@@ -4,13 +4,20 @@ from contextlib import suppress
 
 import numpy as np
 
+from muxlab.base.tolerances import NEGLIGIBLE_ANGLE, NOISE
 from muxlab.linalg.arrays import Array
 from muxlab.linalg.rotations import dagger
 
 #: Any direction will do that no special angle shares.
 _GENERIC_TURN = np.exp(0.6180339887j)
-_CLEAN = 4e-15
-_ACCEPTED = 2e-13
+#: An off-diagonal entry this small is a rotation by a negligible angle.
+_CLEAN = NEGLIGIBLE_ANGLE
+#: Factors that multiply back to within this are kept. Otherwise a second routine is tried.
+_ACCEPTED = 2 * NOISE
+#: A residual above this is no rounding, even of the largest matrices: the routine has failed.
+BROKEN_RESIDUAL = 1e-11
+#: Perturbation theory leaves the square of its step, which is rounding for a step below this.
+_MAX_STEP = 1e-8
 
 
 class FactoringError(ArithmeticError):
@@ -18,6 +25,7 @@ class FactoringError(ArithmeticError):
 
 
 def largest_entry(matrices: Array) -> Array:
+    """The largest magnitude in each matrix of a stack."""
     return np.abs(matrices).max(axis=(-2, -1))
 
 
@@ -45,9 +53,8 @@ def unitary_eigen(matrices: Array) -> tuple[Array, Array]:
     if len(mixed := np.flatnonzero(_off_diagonal(reduced) > _CLEAN)):
         values = np.diagonal(reduced[mixed], axis1=1, axis2=2)
         gaps = values[:, None, :] - values[:, :, None]
-        step = np.divide(
-            reduced[mixed], gaps, out=np.zeros_like(gaps), where=np.abs(gaps) * 1e-8 > np.abs(reduced[mixed])
-        )
+        is_small = np.abs(gaps) * _MAX_STEP > np.abs(reduced[mixed])
+        step = np.divide(reduced[mixed], gaps, out=np.zeros_like(gaps), where=is_small)
         vectors[mixed] += vectors[mixed] @ ((step - dagger(step)) / 2)
         reduced[mixed] = dagger(vectors[mixed]) @ matrices[mixed] @ vectors[mixed]
     values = np.diagonal(reduced, axis1=1, axis2=2)
@@ -63,7 +70,7 @@ def unitary_eigen(matrices: Array) -> tuple[Array, Array]:
 
 
 def _require(residual: Array) -> None:
-    if not np.abs(residual).max() <= 1e-11:
+    if not np.abs(residual).max() <= BROKEN_RESIDUAL:
         raise FactoringError("This machine's LAPACK gave wrong factors twice over. Reinstall NumPy and SciPy.")
 
 

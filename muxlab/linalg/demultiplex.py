@@ -6,10 +6,15 @@ a reflection. L passes into the next multiplexor, and u and v are multiplexors w
 
 import numpy as np
 
+from muxlab.base.tolerances import ROUNDING
 from muxlab.linalg.arrays import Array
 from muxlab.linalg.rotations import dagger, determinants, multiply_2x2
 
-_ZERO = 2e-15
+#: A corner is a sum of two rounded products. Below this it has no phase, and any correction will do.
+_NO_CORNER = 2 * ROUNDING
+
+#: From this many columns on, a NumPy call for each row is quicker than Python's own numbers.
+_WIDE = 16
 
 
 def demultiplex(matrices: Array) -> tuple[Array, Array]:
@@ -40,12 +45,13 @@ def _corrections(a: Array, b: Array) -> Array:
     p = np.empty_like(products)
     # Where p is free, p = q makes L a mere phase on the control.
     fallback = np.sqrt(products)
-    if a.shape[1] >= 16:
+    if a.shape[1] >= _WIDE:
         previous = np.ones(a.shape[1], dtype=complex)
         for block in range(len(a)):
             corner = first[block] * previous.conj() + second[block] * previous
             size = np.abs(corner)
-            p[block] = previous = np.where(size > _ZERO, corner.conj() / np.maximum(size, _ZERO), fallback[block])
+            phase = corner.conj() / np.maximum(size, _NO_CORNER)
+            p[block] = previous = np.where(size > _NO_CORNER, phase, fallback[block])
     else:
         for column in range(a.shape[1]):
             p[:, column] = _chain(first[:, column].tolist(), second[:, column].tolist(), fallback[:, column].tolist())
@@ -57,7 +63,7 @@ def _chain(first: list[complex], second: list[complex], fallback: list[complex])
     chain = [1 + 0j]
     for one, two, free in zip(first, second, fallback, strict=True):
         corner = one * chain[-1].conjugate() + two * chain[-1]
-        chain.append(corner.conjugate() / abs(corner) if abs(corner) > _ZERO else free)
+        chain.append(corner.conjugate() / abs(corner) if abs(corner) > _NO_CORNER else free)
     return chain[1:]
 
 

@@ -33,14 +33,17 @@ def gray_rank(codes: Array) -> Array:
 
 
 def identity_permutation(bits: int) -> Permutation:
+    """The permutation that moves no bit."""
     return tuple(range(1, bits + 1))
 
 
 def bit_reversal(bits: int) -> Permutation:
+    """π_R, which turns the order of the bits round."""
     return tuple(range(bits, 0, -1))
 
 
 def permute_bits(values: Array, permutation: Sequence[int]) -> Array:
+    """Each value with its bits permuted."""
     bits = len(permutation)
     result = np.zeros_like(values)
     for position, source in enumerate(permutation, start=1):
@@ -63,6 +66,7 @@ def grayish_code(permutation: Sequence[int]) -> Array:
 
 
 def popcount(masks: Any) -> Array:
+    """The number of ones in each mask, as signed integers that are safe to subtract."""
     return np.bitwise_count(masks).astype(np.int64)
 
 

@@ -6,8 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from muxlab.base.tolerances import NEGLIGIBLE_ENTRY, NOISE, ROUNDING
 from muxlab.linalg.arrays import Array, wrap
-from muxlab.linalg.cosine_sine import FactoringError, eigenvectors, largest_entry
+from muxlab.linalg.cosine_sine import BROKEN_RESIDUAL, FactoringError, eigenvectors, largest_entry
 from muxlab.linalg.rotations import PAULI, dagger, determinants
 
 _PAIRS = np.array([np.kron(PAULI[axis], PAULI[axis]).real for axis in "xzy"])
@@ -17,8 +18,18 @@ _ZZ = np.diagonal(_PAIRS[1])
 _MAGIC = np.array([[0, 1, -1, 0], [1j, 0, 0, -1j], [0, 1j, 1j, 0], [1, 0, 0, 1]]).T / np.sqrt(2)
 _SIGNS = np.einsum("ik,pij,jk->pk", _MAGIC.conj(), _PAIRS, _MAGIC).real.round()
 
+#: a = −π/4 and a = π/4 differ by a local gate. Rounding must not choose between them, so this near, a is positive.
+_NEAR_THE_EDGE = 1e-9
+#: √5 − 1, whose multiples stay clear of each other and of the special angles.
+_MIXING_ANGLE = 1.2360679
+#: Few mixtures are unlucky. If eight in a row fail, the fault is the routine's, and another gets the last four.
+_ATTEMPTS, _ATTEMPTS_BY_EIGH = 12, 8
+_DIGITS_ABOVE_NOISE = 12
+
 
 class Cartan(NamedTuple):
+    """The factors of each unitary of a stack."""
+
     #: (a, b, c), with π/4 ≥ |a| ≥ |b| ≥ |c|.
     coordinates: Array
     #: Local unitaries, 4×4. `after` carries the global phase.
@@ -31,10 +42,12 @@ def _special(matrices: Array) -> Array:
 
 
 def interaction(coordinates: Array) -> Array:
+    """exp(i(a·XX + b·ZZ + c·YY)) for each row (a, b, c)."""
     return (_MAGIC * np.exp(1j * coordinates @ _SIGNS)[:, None, :]) @ dagger(_MAGIC)
 
 
 def cartan(matrices: Array) -> Cartan:
+    """In the magic basis U = O₁·D·O₂ with real O₁ and O₂, so UᵀU has the eigenvectors O₂ and the eigenvalues D²."""
     magic = dagger(_MAGIC) @ _special(matrices) @ _MAGIC
     square = magic.swapaxes(1, 2) @ magic
     vectors, values = _real_eigenvectors(square)
@@ -44,7 +57,7 @@ def cartan(matrices: Array) -> Cartan:
     coordinates = wrap(phases @ _SIGNS.T / 4, np.pi / 2)
     order = np.argsort(-np.abs(coordinates), axis=1, kind="stable")
     coordinates = np.take_along_axis(coordinates, order, axis=1)
-    coordinates[coordinates[:, 0] < 1e-9 - np.pi / 4, 0] += np.pi / 2
+    coordinates[coordinates[:, 0] < _NEAR_THE_EDGE - np.pi / 4, 0] += np.pi / 2
     vectors[:, :, 1:] = np.take_along_axis(vectors[:, :, 1:], order[:, None, :], axis=2)
     vectors[:, :, 0] *= np.sign(np.linalg.det(vectors))[:, None]
     before = _MAGIC @ vectors.swapaxes(1, 2) @ dagger(_MAGIC)
@@ -55,22 +68,22 @@ def _real_eigenvectors(symmetric: Array) -> tuple[Array, Array]:
     """The real and imaginary parts commute, so a mixture of them has the same eigenvectors, unless it is unlucky."""
     vectors, values = np.zeros(symmetric.shape), np.zeros(symmetric.shape[:2], dtype=complex)
     residuals, pending = np.full(len(symmetric), np.inf), np.arange(len(symmetric))
-    for attempt in range(0 if len(symmetric) == 1 else 1, 13):
-        mixture = (symmetric[pending] * cmath.exp(1.2360679j * max(attempt, 1))).real
+    for attempt in range(0 if len(symmetric) == 1 else 1, _ATTEMPTS + 1):
+        mixture = (symmetric[pending] * cmath.exp(1j * _MIXING_ANGLE * max(attempt, 1))).real
         if attempt == 0:
             # Where eigenvalues repeat, as in a Clifford gate, rounding noise would pick a basis with odd angles.
-            mixture = mixture.round(12)
-        trial = eigenvectors(mixture) if attempt <= 8 else _schur_vectors(mixture)
+            mixture = mixture.round(_DIGITS_ABOVE_NOISE)
+        trial = eigenvectors(mixture) if attempt <= _ATTEMPTS_BY_EIGH else _schur_vectors(mixture)
         reduced = trial.swapaxes(1, 2) @ symmetric[pending] @ trial
         residual = largest_entry(reduced * (1 - np.eye(4)))
-        residual[largest_entry(trial.swapaxes(1, 2) @ trial - np.eye(4)) > 1e-13] = np.inf
+        residual[largest_entry(trial.swapaxes(1, 2) @ trial - np.eye(4)) > NOISE] = np.inf
         better = residual < residuals[pending]
         chosen = pending[better]
         vectors[chosen], residuals[chosen] = trial[better], residual[better]
         values[chosen] = np.diagonal(reduced[better], axis1=1, axis2=2)
-        if not len(pending := pending[residuals[pending] > 3e-15 * max(attempt, 1)]):
+        if not len(pending := pending[residuals[pending] > 3 * ROUNDING * max(attempt, 1)]):
             break
-    if not residuals.max() <= 1e-11:
+    if not residuals.max() <= BROKEN_RESIDUAL:
         raise FactoringError("A two-qubit gate could not be factored: this machine's LAPACK gives wrong eigenvectors.")
     return vectors, values
 
@@ -109,7 +122,7 @@ def _quick_turns(matrices: Array) -> list[float]:
     forms = (sides.conj() @ terms @ sides.T).imag.reshape(-1, 4)
     turns, cosine, sine = [], 1.0, 0.0
     for cc, cs, sc, ss in forms.tolist():
-        turn = _root(cc * cosine + cs * sine, sc * cosine + ss * sine, 1e-15)
+        turn = _root(cc * cosine + cs * sine, sc * cosine + ss * sine, ROUNDING)
         cosine, sine = math.cos(2 * turn), math.sin(2 * turn)
         turns.append(turn)
     return turns
@@ -123,7 +136,7 @@ def _careful_turns(matrices: Array) -> list[float]:
         for _ in range(4):
             coordinates, _, after = cartan((np.exp(-1j * turn * _ZZ)[:, None] * gate)[None])
             sines, cosines = np.sin(2 * coordinates[0]), np.cos(2 * coordinates[0])
-            if abs(sines[2]) < 1e-14:
+            if abs(sines[2]) < NEGLIGIBLE_ENTRY:
                 break
             along = np.einsum("ij,pji->p", dagger(after[0]) * _ZZ @ after[0], _PAIRS).real / 4
             turn += _root(sines.prod(), -along @ (cosines * np.roll(sines, 1) * np.roll(sines, 2)), 0.0)

@@ -11,9 +11,19 @@ from muxlab.linalg.walsh import walsh_angles, walsh_transform
 
 _TURN = 2 * np.pi
 
-# The monomial transform adds up to 2**bits rounding errors.
-_ZERO = 1e-8
+#: A smaller coefficient is rounding: the monomial transform adds up 2**bits errors, which is 1e-9 at 20 bits.
+_NEGLIGIBLE_MONOMIAL = 1e-8
+#: Each monomial takes a turn of a Python loop, so this many take some tenths of a second.
 _MAX_MONOMIALS = 5000
+#: Angles with more than this share of all monomials have no structure to find. Up to `_FEW_MONOMIALS`, looking is free.
+_DENSE_SHARE, _FEW_MONOMIALS = 0.9, 64
+
+#: A term's angle is guessed from its monomials of this degree, each of which leaves 2**3 possibilities.
+_HINT_DEGREE = 3
+#: Other terms may share a monomial and spoil its guess, so several are asked.
+_HINTS = 4
+#: Uncancelled monomials count in whole numbers, so with this weight an angle's size only breaks ties.
+_SIZE_WEIGHT = 1e-3
 
 
 def monomial_transform(values: Array, sign: int = -1) -> Array:
@@ -27,15 +37,16 @@ def monomial_transform(values: Array, sign: int = -1) -> Array:
 
 def lifts(angles: Array, noise: float = 0.0) -> list[Array]:
     """The angles as given, then other promising lifts. `noise` is the angles' rounding, if single precision."""
+    # Angles this close together have not been wrapped.
     if np.ptp(angles) < np.pi / 2:
         return [angles]
-    zero = max(_ZERO, noise * np.sqrt(len(angles)))
+    zero = max(_NEGLIGIBLE_MONOMIAL, noise * np.sqrt(len(angles)))
     monomials = wrap(monomial_transform(wrap(angles)))
     guides = [
         around_widest_gap(angles),
         np.unwrap(angles),
         monomial_transform(monomials, 1),
-        _parities(monomials, zero),
+        _from_few_walsh_terms(monomials, zero),
     ]
     if guides[-1] is not None:
         guides.append(_without_sign_terms(guides[-1], zero))
@@ -56,20 +67,21 @@ def sparsest_lift(angles: Array, noise: float = 0.0) -> Array:
 
 
 def around_widest_gap(angles: Array) -> Array:
+    """The lift of least spread: the circle is cut where the angles leave their widest gap."""
     ordered = np.sort(wrap(angles))
     gaps = np.diff(ordered, append=ordered[0] + _TURN)
     centre = ordered[gaps.argmax()] + gaps.max() / 2 - np.pi
     return centre + wrap(angles - centre)
 
 
-def _parities(monomials: Array, zero: float) -> Array | None:
+def _from_few_walsh_terms(monomials: Array, zero: float) -> Array | None:
     """Explain sparse monomials as few Walsh terms, from the highest degree down.
 
     The term θ·(−1)^(m·b) gives each monomial s ⊆ m the coefficient θ·(−2)^|s|. The top one fixes θ only up to
     2π/2^|m|, so take the θ that cancels most of the others.
     """
     present = np.flatnonzero(np.abs(monomials) > zero)
-    if not 0 < len(present) <= min(_MAX_MONOMIALS, max(0.9 * len(monomials), 64)):
+    if not 0 < len(present) <= min(_MAX_MONOMIALS, max(_DENSE_SHARE * len(monomials), _FEW_MONOMIALS)):
         return None
     left, lifted = monomials.copy(), np.zeros_like(monomials)
     for term in present[np.argsort(-popcount(present), kind="stable")].tolist():
@@ -79,16 +91,26 @@ def _parities(monomials: Array, zero: float) -> Array | None:
             return None
         subsets = spread_bits(np.arange(1 << term.bit_count()), set_bits(term))
         factors = (-2.0) ** popcount(subsets)
-        hints = np.flatnonzero(np.abs(factors) == min(8, abs(factors[-1]) / 2))[:4]
-        guesses = (left[subsets[hints], None] + _TURN * np.arange(-4, 4)) / factors[hints, None]
-        # Snap each guess to a solution of the top equation, which keeps its rounding error small.
-        top = wrap(left[term])
-        options = (top + _TURN * np.unique(np.round(np.append(guesses * factors[-1] - top, 0) / _TURN))) / factors[-1]
-        uncancelled = np.abs(wrap(left[subsets] - options[:, None] * factors)) > zero
-        theta = options[np.argmin(uncancelled @ popcount(subsets) ** 2 + np.abs(options) / 1000)]
+        theta = _most_cancelling_angle(left[subsets], popcount(subsets), zero)
         left[subsets] -= theta * factors
         lifted[subsets] += theta * factors
     return monomial_transform(lifted + wrap(left), 1)
+
+
+def _most_cancelling_angle(coefficients: Array, degrees: Array, zero: float) -> float:
+    """The θ of a Walsh term that cancels the last of its monomials, the top one, and as many others as it can."""
+    factors = (-2.0) ** degrees
+    hints = np.flatnonzero(degrees == min(_HINT_DEGREE, degrees[-1] - 1))[:_HINTS]
+    turns = np.arange(1 << _HINT_DEGREE) - (1 << _HINT_DEGREE) // 2
+    guesses = (coefficients[hints, None] + _TURN * turns) / factors[hints, None]
+    # Snap each guess to a solution of the top equation, which keeps its rounding error small.
+    top = wrap(coefficients[-1])
+    top_turns = np.unique(np.append(np.round((guesses * factors[-1] - top) / _TURN), 0))
+    options = (top + _TURN * top_turns) / factors[-1]
+    uncancelled = np.abs(wrap(coefficients - options[:, None] * factors)) > zero
+    # A monomial of high degree that is left over needs a dear term of its own.
+    penalties = uncancelled @ degrees**2 + _SIZE_WEIGHT * np.abs(options)
+    return float(options[np.argmin(penalties)])
 
 
 def _without_sign_terms(lift: Array, zero: float) -> Array | None:
@@ -101,7 +123,7 @@ def _without_sign_terms(lift: Array, zero: float) -> Array | None:
     is_sign = np.abs(wrap(theta[terms], np.pi / 2)) <= zero
     if not is_sign.any() or len(terms) > _MAX_MONOMIALS:
         return None
-    odd = terms[is_sign & (np.abs(wrap(theta[terms], np.pi)) > 1)]
+    odd = terms[is_sign & (np.abs(wrap(theta[terms], np.pi)) > np.pi / 4)]
     hosts = _combination(int(np.bitwise_xor.reduce(odd)), terms[~is_sign].tolist())
     if hosts is None:
         return None

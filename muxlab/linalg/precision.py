@@ -54,6 +54,7 @@ def noise_in_angles(angles: Array) -> float:
 
 
 def notify_of_noise(noise: float) -> None:
+    """Tell the user that detail below `noise` is ignored, unless that is 0."""
     if noise:
         notify(
             f"The input is in single precision, so detail below {noise:.0e} counts as rounding and gets no gates. The "

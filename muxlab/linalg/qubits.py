@@ -18,6 +18,7 @@ def apply_on(gate: Array, qubits: Sequence[int], columns: Array) -> Array:
 
 
 def embedded(gate: Array, qubits: Sequence[int], count: int) -> Array:
+    """The matrix on `count` qubits that is `gate` on `qubits`, and the identity on the others."""
     return apply_on(gate, qubits, np.eye(1 << count, dtype=complex))
 
 

@@ -21,15 +21,14 @@ def linear_columns(images: Array) -> list[int] | None:
 def linear_cnots(columns: list[int]) -> list[Cnot]:
     """A short CNOT circuit, from the best of several eliminations of the matrix, its transpose and their inverses."""
     size = len(columns)
-    matrix = np.array([[column >> row & 1 for column in columns] for row in range(size)], dtype=np.int64).reshape(
-        size, size
-    )
+    matrix = np.array(columns, dtype=np.int64) >> np.arange(size)[:, None] & 1
     inverse = np.eye(size, dtype=np.int64)
     for control, target in _eliminated(matrix):
         inverse[target] ^= inverse[control]
     options = []
     for reduce in (_eliminated, _greedily_eliminated):
         options += [reduce(matrix)[::-1], reduce(inverse)]
+        # Transposing a CNOT's matrix swaps its control and its target.
         options += [[(t, c) for c, t in steps] for steps in (reduce(matrix.T), reduce(inverse.T)[::-1])]
     return min(options, key=len)
 

@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 
+from muxlab.base.tolerances import NEGLIGIBLE_ANGLE, ROUNDING
 from muxlab.linalg.arrays import Array, frozen
 
 IDENTITY = frozen(np.eye(2, dtype=complex))
@@ -16,6 +17,7 @@ HADAMARD = frozen((PAULI["x"] + PAULI["z"]) / np.sqrt(2))
 
 
 def dagger(matrices: Array) -> Array:
+    """The adjoint of each matrix of a stack."""
     return matrices.conj().swapaxes(-1, -2)
 
 
@@ -40,8 +42,8 @@ def euler_angles(matrices: Array) -> tuple[Array, Array, Array, Array]:
     cosine = special[..., 1, 1] + special[..., 0, 0].conj()
     sine = special[..., 1, 0] - special[..., 0, 1].conj()
     half_sum, half_difference = np.angle(cosine), np.angle(sine)
-    half_difference = np.where(np.abs(sine) < 4e-15, half_sum, half_difference)
-    half_sum = np.where(np.abs(cosine) < 4e-15, half_difference, half_sum)
+    half_difference = np.where(np.abs(sine) < NEGLIGIBLE_ANGLE, half_sum, half_difference)
+    half_sum = np.where(np.abs(cosine) < NEGLIGIBLE_ANGLE, half_difference, half_sum)
     middle = 2 * np.arctan2(np.abs(sine), np.abs(cosine))
     return phase, half_sum - half_difference, middle, half_sum + half_difference
 
@@ -55,6 +57,7 @@ def direct_sum(blocks: Array) -> Array:
 
 
 def determinants(matrices: Array) -> Array:
+    """The determinant of each 2×2 matrix of a stack."""
     return matrices[..., 0, 0] * matrices[..., 1, 1] - matrices[..., 0, 1] * matrices[..., 1, 0]
 
 
@@ -67,9 +70,10 @@ def axis_and_angle(matrices: Array) -> tuple[Array, Array, Array]:
     special = matrices * np.exp(-1j * phase)[..., None, None]
     cosine = np.trace(special, axis1=-2, axis2=-1).real / 2
     vector = np.stack([-np.einsum("...ij,ji", special, PAULI[name]).imag / 2 for name in "xyz"], axis=-1)
-    sign = np.where(cosine < -1e-15, -1.0, 1.0)
+    sign = np.where(cosine < -ROUNDING, -1.0, 1.0)
     sine = np.linalg.norm(vector, axis=-1)
-    axis = np.where(sine[..., None] > 1e-15, sign[..., None] * vector / np.maximum(sine, 1e-15)[..., None], [0, 0, 1.0])
+    direction = sign[..., None] * vector / np.maximum(sine, ROUNDING)[..., None]
+    axis = np.where(sine[..., None] > ROUNDING, direction, [0, 0, 1.0])
     return phase + np.pi * (sign < 0), axis + 0.0, 2 * np.arctan2(sine, np.abs(cosine))
 
 

@@ -11,7 +11,7 @@ import numpy as np
 from muxlab.base.errors import InputError, notify, quote
 from muxlab.linalg.arrays import Array, as_vector, bits_for, finite_array, length_of
 from muxlab.linalg.precision import SINGLE_NOISE
-from muxlab.linalg.unitaries import ROUNDING
+from muxlab.linalg.unitaries import SILENT_REPAIR
 
 MAX_STATE_QUBITS = 24
 BRA_REFUSAL = "This is a bra, whose entries are the conjugates of the amplitudes. Give its ket, as from bra.dag()."
@@ -22,6 +22,7 @@ _BIT_STRING = re.compile(r"[01][01 ]*")
 
 
 def check_state_size(size: int, max_qubits: int = MAX_STATE_QUBITS) -> None:
+    """Refuse a state of `size` amplitudes if it needs more than `max_qubits`."""
     if (qubits := bits_for(size)) > max_qubits:
         raise InputError(f"The state has {qubits} qubits, and the limit here is {max_qubits}. Give a smaller one.")
 
@@ -52,7 +53,7 @@ def unit_vector(values: Any, *, probabilities: bool = False, named_as_counts: bo
     if size != 1 << qubits:
         notify(f"The {size} amplitudes were padded with zeros to {1 << qubits}.")
     notices = []
-    if not probabilities and abs(norm * largest - 1) > ROUNDING:
+    if not probabilities and abs(norm * largest - 1) > SILENT_REPAIR:
         notices.append(f"The amplitudes were normalised: their norm was {norm * largest:.12g}.")
     if suspect:
         notices.append(
@@ -99,7 +100,7 @@ def _from_mapping(entries: Mapping[Any, Any]) -> Array:
 
 def _square_roots(values: Array) -> Array:
     # Subtracting probabilities can leave one that should be 0 a little below it.
-    wrong = (values.imag != 0) | (values.real < -ROUNDING * values.real.max())
+    wrong = (values.imag != 0) | (values.real < -SILENT_REPAIR * values.real.max())
     if wrong.any():
         index = int(np.argmax(wrong))
         shown = values[index] if values[index].imag else values[index].real

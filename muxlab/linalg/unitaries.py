@@ -5,11 +5,12 @@ from typing import Any
 import numpy as np
 
 from muxlab.base.errors import InputError, notify
+from muxlab.base.tolerances import NEGLIGIBLE_ENTRY
 from muxlab.linalg.arrays import Array, bits_for, finite_array, length_of
 from muxlab.linalg.rotations import dagger
 
 #: Below this distance from a unitary or a unit vector, the cause is rounding, and the repair needs no notice.
-ROUNDING = 1e-11
+SILENT_REPAIR = 1e-11
 
 #: Entries rounded to 3 digits stay within this up to 8 qubits, and those with 4 digits up to 12.
 MAX_REPAIR = 0.02
@@ -17,11 +18,13 @@ MAX_REPAIR = 0.02
 
 def nearest_unitary(matrices: Array, what: str = "The matrix") -> Array:
     """The nearest unitary to a matrix, or to each of a stack. Notifies a small repair, and refuses a large one."""
+    # Huge entries would overflow in the product, and are far from unitary anyway.
     if np.abs(matrices).max() < 2:
         defect = dagger(matrices) @ matrices - np.eye(matrices.shape[-1])
-        if np.abs(defect).max() < 1e-14:
+        if np.abs(defect).max() < NEGLIGIBLE_ENTRY:
             return matrices
-        if np.linalg.norm(defect, axis=(-2, -1)).max() < ROUNDING:
+        if np.linalg.norm(defect, axis=(-2, -1)).max() < SILENT_REPAIR:
+            # One Newton step is enough from this near.
             return matrices - matrices @ defect / 2
     left, singular, right = np.linalg.svd(matrices)
     distances = np.abs(singular - 1).max(axis=-1)
@@ -35,12 +38,13 @@ def nearest_unitary(matrices: Array, what: str = "The matrix") -> Array:
             f"{what} is not unitary: its distance from the nearest unitary is {distance:.3g}, and muxlab repairs only "
             f"up to {MAX_REPAIR}. {cure}"
         )
-    if distance > ROUNDING:
+    if distance > SILENT_REPAIR:
         notify(f"{what} was moved to the nearest unitary, a distance of {distance:.2g}.")
     return left @ right
 
 
 def check_matrix_size(rows: int, max_qubits: int) -> None:
+    """Refuse a matrix of so many rows if it needs more than `max_qubits`."""
     if (qubits := bits_for(rows)) > max_qubits:
         raise InputError(f"The matrix has {qubits} qubits, and the limit here is {max_qubits}. Give a smaller one.")
 
@@ -71,6 +75,7 @@ def random_unitary(size: int, rng: np.random.Generator, count: tuple[int, ...] =
 
 
 def fourier_matrix(qubits: int) -> Array:
+    """The quantum Fourier transform, with entries e^(2πi·jk/N)/√N."""
     index = np.arange(1 << qubits)
     return np.exp(2j * np.pi * (np.outer(index, index) % len(index)) / len(index)) / np.sqrt(len(index))
 

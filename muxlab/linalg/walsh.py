@@ -12,6 +12,7 @@ ORDERS = ("hadamard", "paley", "walsh")
 
 # A product with a 32×32 matrix does five butterfly passes in one BLAS call. Long arrays do better with four.
 _BITS_PER_PASS = 5
+_LONG_ARRAY_BITS = 10
 
 
 def signs(rows: Array, columns: Array) -> Array:
@@ -32,7 +33,7 @@ def walsh_transform(values: Array) -> Array:
     [2.0, 2.0, 0.0, 0.0]
     """
     bits = bits_for(values.shape[-1])
-    per_pass = _BITS_PER_PASS - (bits > 10)
+    per_pass = _BITS_PER_PASS - 1 if bits > _LONG_ARRAY_BITS else _BITS_PER_PASS
     done = min(bits, per_pass)
     result = values.reshape(-1, 1 << done) @ _hadamard(done)
     while done < bits:

@@ -1,14 +1,20 @@
 """Drawing any circuit as SVG, folded into rows."""
 
+from muxlab.base.tolerances import NOISE
 from muxlab.circuits.drawing import shapes
 from muxlab.circuits.gates import GATES, NO_CONTROL, Gates, Kind, is_rotation
 
+#: A browser still draws this many at once without a pause.
 DEFAULT_GATE_LIMIT = 2000
+#: The phases of a long circuit's gates may add up to this where they should cancel.
+_SMALLEST_PHASE_SHOWN = 10 * NOISE
+# In pixels.
 _COLUMN_WIDTH = 30
 _ROTATION_WIDTH = 58
 
 
 def describe_gate(kind: Kind, target: int, control: int, angle: float) -> str:
+    """The text shown while the pointer is over a gate."""
     if kind == Kind.CX:
         return f"CNOT from q{control} to q{target}"
     return f"{GATES[kind].symbol}{f'({angle:.10g})' if is_rotation(kind) else ''} on q{target}"
@@ -28,7 +34,7 @@ def draw_circuit(gates: Gates, num_qubits: int, phase: float, start: int, stop: 
         x += width
         right = max(right, x)
     notes = [f"gates {start + 1:,} to {start + len(shown):,} of {len(gates):,}"] if 0 < len(shown) < len(gates) else []
-    notes += [f"global phase {phase:.6g}"] if abs(phase) > 1e-12 else []
+    notes += [f"global phase {phase:.6g}"] if abs(phase) > _SMALLEST_PHASE_SHOWN else []
     right = max(right + 10, 90)
     row_height = shapes.WIRE_GAP * num_qubits + 14
     parts = [
@@ -44,6 +50,7 @@ def draw_circuit(gates: Gates, num_qubits: int, phase: float, start: int, stop: 
 
 
 def columns_of(gates: Gates, num_qubits: int) -> list[list[tuple[Kind, int, int, float]]]:
+    """The gates in columns, each as far left as the wires that it crosses allow."""
     columns: list[list[tuple[Kind, int, int, float]]] = []
     first_free = [0] * num_qubits
     for gate in gates.rows():

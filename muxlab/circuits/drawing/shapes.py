@@ -20,6 +20,7 @@ def wire_y(qubit: int) -> int:
 
 
 def document(parts: Iterable[str], width: float, height: float, description: str) -> str:
+    """A whole SVG document. Screen readers say the `description`."""
     return (
         f'<svg xmlns="http://www.w3.org/2000/svg" width="{width:g}" height="{height:g}" '
         f'viewBox="0 0 {width:g} {height:g}" role="img" aria-label="{escape(description)}" font-family="{_FONT}" '
@@ -28,16 +29,19 @@ def document(parts: Iterable[str], width: float, height: float, description: str
 
 
 def group(content: str, hover: str = "", attributes: str = "") -> str:
+    """Fragments that share attributes, and a text that shows under the pointer."""
     title = f"<title>{escape(hover)}</title>" if hover else ""
     return f"<g {attributes}>{title}{content}</g>" if attributes else f"<g>{title}{content}</g>"
 
 
 def text(x: float, y: float, content: str, subscript: str = "", attributes: str = "") -> str:
+    """Escaped text, centred on x."""
     below = f'<tspan dy="3" font-size="9.5">{escape(subscript)}</tspan>' if subscript else ""
     return f'<text x="{x:g}" y="{y:g}" {attributes}>{escape(content)}{below}</text>'
 
 
 def line(x1: float, y1: float, x2: float, y2: float, attributes: str = "") -> str:
+    """A straight line in the text's colour."""
     return f'<path d="M{x1:g} {y1:g}L{x2:g} {y2:g}" stroke="currentColor" {attributes}/>'
 
 
@@ -60,11 +64,13 @@ def box(x: float, qubit: int, symbol: str, width: float = 24) -> str:
 
 
 def control_dot(x: float, qubit: int, fires_on: int = 1) -> str:
+    """A control: filled if it fires on 1, and open if on 0."""
     fill = "" if fires_on else f'style="fill:{PAPER}" stroke="currentColor"'
     return f'<circle cx="{x:g}" cy="{wire_y(qubit)}" r="3.6" {fill}/>'
 
 
 def cnot(x: float, control: int, target: int) -> str:
+    """A dot on the control, joined to ⊕ on the target."""
     y = wire_y(target)
     ring = f'<circle cx="{x:g}" cy="{y}" r="7" fill="none" stroke="currentColor"/>'
     return line(x, wire_y(control), x, y + (7 if target > control else -7)) + ring + control_dot(x, control)
@@ -78,6 +84,7 @@ def half_moon(x: float, qubit: int) -> str:
 
 
 def multiplexor(x: float, target: int, controls: Sequence[int], symbol: str) -> str:
+    """A box on the target, joined to a half moon on each control."""
     qubits = [target, *controls]
     stem = line(x, wire_y(min(qubits)), x, wire_y(max(qubits)))
     return stem + "".join(half_moon(x, qubit) for qubit in controls) + box(x, target, symbol, 28)

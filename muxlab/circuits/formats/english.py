@@ -19,6 +19,7 @@ _FIXED = {
 
 
 def write_english(gates: Gates, num_qubits: int, phase: float) -> str:
+    """A line for each gate. A last PHAS line holds the global phase, and names the top qubit if no gate does."""
     lines = []
     for kind, target, control, angle in gates.rows():
         if kind == Kind.CX:

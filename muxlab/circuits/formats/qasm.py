@@ -4,6 +4,7 @@ from muxlab.circuits.gates import GATES, Gates, Kind, is_rotation
 
 
 def write_qasm(gates: Gates, num_qubits: int, phase: float, version: int) -> str:
+    """A program with one register, q, and a line for each gate."""
     if version == 3:
         lines = ["OPENQASM 3.0;", 'include "stdgates.inc";']
         lines += [f"qubit[{num_qubits}] q;"] if num_qubits else []

@@ -8,6 +8,8 @@ from muxlab.circuits.circuit import Circuit
 
 
 class Format(NamedTuple):
+    """A circuit format: its name in menus, the endings of its files, and its writer."""
+
     label: str
     #: The first is the usual one.
     endings: tuple[str, ...]
@@ -25,6 +27,7 @@ FORMATS = (
 
 
 def format_for(name: str) -> Format:
+    """The first format with an ending that fits the file's name."""
     for known in FORMATS:
         if name.lower().endswith(known.endings):
             return known

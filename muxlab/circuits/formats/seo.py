@@ -14,6 +14,7 @@ from muxlab.linalg.rotations import euler_angles
 
 
 def degrees_of(gate_angle: float) -> float:
+    """Qubiter's angle for a gate angle."""
     return math.degrees(-gate_angle / 2) + 0.0
 
 
@@ -31,6 +32,7 @@ def _fixed_gate(kind: Kind) -> tuple[float, list[tuple[str, float]]]:
 
 
 def write_seo(gates: Gates, num_qubits: int, phase: float) -> str:
+    """A line for each CNOT, Ry and Rz. Other gates become ROTY and ROTZ lines, and add to the phase."""
     lines = []
     phase_degrees = 0.0
     for kind, target, control, angle in gates.rows():

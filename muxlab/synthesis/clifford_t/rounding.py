@@ -11,6 +11,7 @@ import numpy as np
 
 from muxlab.base.errors import InputError, check_choice
 from muxlab.base.extras import MissingExtra, require
+from muxlab.base.tolerances import NOISE
 from muxlab.circuits.gates import KIND_BY_NAME
 from muxlab.linalg.rotations import rotation
 from muxlab.synthesis.clifford_t import solovay_kitaev
@@ -19,7 +20,7 @@ from muxlab.synthesis.clifford_t.words import PHASE_WORDS, Approximation, invers
 METHODS = ("auto", "ross-selinger", "solovay-kitaev")
 
 #: A word's matrix is known to about 1e-14 in floating point, so a finer error could not be checked.
-FINEST = 1e-13
+FINEST = NOISE
 
 #: In older releases the solver reuses cached solutions wrongly, and panics.
 MIN_QISKIT = (2, 5, 2)

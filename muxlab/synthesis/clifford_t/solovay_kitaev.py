@@ -15,6 +15,7 @@ from muxlab.synthesis.clifford_t.words import Approximation, Net, Word, inverse_
 
 #: 2.4 million gates lie within this many T gates, and every gate is within about 0.01 of one.
 _NET_DEPTH = 15
+#: Each level makes a word five times as long, and by this one its error is down to rounding.
 MAX_LEVEL = 7
 
 

@@ -26,6 +26,11 @@ PHASE_WORDS: tuple[Word, ...] = (
 )
 _SYLLABLES: tuple[Word, ...] = ((Kind.T, Kind.H), (Kind.T, Kind.H, Kind.S))
 
+#: The quaternions of two different Cliffords have an overlap of at most 0.71, and those of the same one 1.
+_SAME_GATE = 0.99
+#: Every gate is far nearer than this to the net. The limit only spares the tree a search of distant branches.
+_SEARCH_RADIUS = 0.3
+
 
 class Approximation(NamedTuple):
     """e^(i·phase)·word is within `error` of a target, in the operator norm."""
@@ -36,10 +41,12 @@ class Approximation(NamedTuple):
 
     @property
     def t_count(self) -> int:
+        """The number of T and T† gates."""
         return self.word.count(Kind.T) + self.word.count(Kind.TDG)
 
 
 def matrix_of_word(word: Word) -> Array:
+    """The word's 2×2 matrix. Multiplying in pairs keeps the rounding of a long word small."""
     matrices = target_matrices(np.array(word, dtype=np.int8), np.zeros(len(word)))
     while len(matrices) > 1:
         paired = len(matrices) // 2 * 2
@@ -49,12 +56,14 @@ def matrix_of_word(word: Word) -> Array:
 
 
 def measured(word: Word, target: Array) -> Approximation:
+    """The word with the phase that brings it nearest to the target, and its distance then."""
     matrix = matrix_of_word(word)
     phase = float(np.angle(np.vdot(matrix, target)))
     return Approximation(word, phase, float(np.linalg.norm(matrix * np.exp(1j * phase) - target, 2)))
 
 
 def inverse_word(word: Word) -> Word:
+    """The word that undoes this one."""
     return tuple(GATES[kind].inverse for kind in reversed(word))
 
 
@@ -81,6 +90,7 @@ def quaternions(matrices: Array) -> Array:
 
 
 def bloch_vectors(states: Array) -> Array:
+    """(⟨X⟩, ⟨Y⟩, ⟨Z⟩) of each one-qubit state."""
     return np.stack([np.einsum("...i,ij,...j", states.conj(), PAULI[axis], states).real for axis in "xyz"], axis=-1)
 
 
@@ -91,7 +101,7 @@ def cliffords() -> list[Word]:
     for word in words:
         for kind in (Kind.H, Kind.S, Kind.SDG, Kind.X, Kind.Y, Kind.Z):
             known = quaternions(np.array([matrix_of_word(other) for other in words]))
-            if np.abs(known @ quaternions(matrix_of_word((*word, kind)))).max() < 0.99:
+            if np.abs(known @ quaternions(matrix_of_word((*word, kind)))).max() < _SAME_GATE:
                 words.append((*word, kind))
     return words
 
@@ -116,23 +126,30 @@ class Net:
         self._undo = np.array([matrix_of_word(inverse_word(word)) for word in cliffords()])
 
     def nearest(self, target: Array) -> Word:
+        """The word of the net that is nearest to a 2×2 unitary, phase aside."""
         wanted = quaternions(multiply_2x2(target, self._undo))
-        distances, places = self._tree.query(np.concatenate([wanted, -wanted]), distance_upper_bound=0.3)
+        distances, places = self._tree.query(np.concatenate([wanted, -wanted]), distance_upper_bound=_SEARCH_RADIUS)
         best = int(distances.argmin())
         ends_in_t, chain = divmod(int(places[best]), self._chains)
         # Chains are numbered as a binary heap, so the digits of a number spell its syllables.
         syllables = [kind for digit in f"{chain + 1:b}"[1:] for kind in _SYLLABLES[int(digit)]]
-        return (*cliffords()[best % 24], *syllables, *[Kind.T] * ends_in_t)
+        return (*cliffords()[best % len(cliffords())], *syllables, *[Kind.T] * ends_in_t)
 
 
 def reachable_points(length: int) -> tuple[Array, Array]:
     """(Bloch vectors, fewest gates) of the states that words of up to `length` gates H and T make from |0⟩."""
     gates = np.array([GATES[Kind.H].matrix, GATES[Kind.T].matrix], dtype=complex)
     fresh = np.array([[1, 0]], dtype=complex)
-    points, first_seen = {(0.0, 0.0, 1.0): 0}, [bloch_vectors(fresh)]
-    for step in range(1, length + 1):
+    points, first_seen = {(0.0, 0.0, 1.0)}, [bloch_vectors(fresh)]
+    for _ in range(length):
         states = np.einsum("gij,nj->gni", gates, fresh).reshape(-1, 2)
+        # Rounded, so that two words for one state give one key.
         keys = map(tuple, (bloch_vectors(states).round(7) + 0.0).tolist())
-        fresh = states[[place for place, key in enumerate(keys) if key not in points and points.setdefault(key, step)]]
+        new = []
+        for place, key in enumerate(keys):
+            if key not in points:
+                points.add(key)
+                new.append(place)
+        fresh = states[new]
         first_seen.append(bloch_vectors(fresh))
     return np.concatenate(first_seen), np.repeat(np.arange(length + 1), [len(level) for level in first_seen])

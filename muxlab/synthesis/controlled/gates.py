@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from muxlab.base.tolerances import NEGLIGIBLE_ENTRY
 from muxlab.circuits.gates import NO_GATES, Gates, Kind, cnot, rotate
 from muxlab.circuits.simplify import one_qubit_gates, without_idle_rotations
 from muxlab.linalg.arrays import Array
@@ -13,7 +14,11 @@ from muxlab.linalg.gray import gray_code, popcount
 from muxlab.linalg.rotations import HADAMARD, PAULI, axis_and_angle, euler_angles, frame_of, rotation
 from muxlab.synthesis.walsh.walks import Walk
 
-_ZERO = 1e-14
+#: Angles are read off a matrix's entries, and are known no better than those.
+_SAME_ANGLE = NEGLIGIBLE_ENTRY
+
+#: Up to this many controls, a multiplexor's 2**k CNOTs are fewer than those of the linear construction.
+_FEW_CONTROLS = 6
 
 #: Gates, and the global phase that goes with them.
 Phased = tuple[Gates, float]
@@ -29,6 +34,7 @@ class ABC(NamedTuple):
 
 
 def abc_of(matrix: Array) -> ABC:
+    """A, B and C from the Euler angles (Lemma 4.3)."""
     phase, first, middle, last = (float(angle) for angle in euler_angles(matrix))
     a = rotation("z", last) @ rotation("y", middle / 2)
     b = rotation("y", -middle / 2) @ rotation("z", -(first + last) / 2)
@@ -71,11 +77,11 @@ def _without_ancilla(matrix: Array, target: int, controls: list[int]) -> Phased:
     if len(controls) == 1 and np.array_equal(matrix, PAULI["x"]):
         return cnot(controls[0], target), 0.0
     phase, axis, angle = axis_and_angle(matrix)
-    if len(controls) == 1 and abs(angle - np.pi) < _ZERO:
+    if len(controls) == 1 and abs(angle - np.pi) < _SAME_ANGLE:
         # A half turn is X in another frame, so one CNOT will do.
         turn = _in_frame(frame_of(axis) @ rotation("y", -np.pi / 2), target, cnot(controls[0], target))
         phase = phase - np.pi / 2
-    elif len(controls) == 1 and angle > _ZERO:
+    elif len(controls) == 1 and angle > _SAME_ANGLE:
         return abc_gates(matrix, target, controls[0])
     else:
         turn = _in_frame(frame_of(axis), target, _controlled_rz(float(angle), target, controls))
@@ -86,7 +92,7 @@ def _without_ancilla(matrix: Array, target: int, controls: list[int]) -> Phased:
 def _controlled_phase(phase: float, qubits: list[int]) -> Phased:
     """e^(i·phase) when all the qubits are 1: a controlled Rz, and half the phase on one qubit fewer."""
     phase = float(np.angle(np.exp(1j * phase)))
-    if abs(phase) < _ZERO:
+    if abs(phase) < _SAME_ANGLE:
         return NO_GATES, 0.0
     steps = [_controlled_rz(phase / 2**done, qubits[done], qubits[done + 1 :]) for done in range(len(qubits))]
     return Gates.join(steps), phase / 2 ** len(qubits)
@@ -94,9 +100,9 @@ def _controlled_phase(phase: float, qubits: list[int]) -> Phased:
 
 def _controlled_rz(angle: float, target: int, controls: list[int]) -> Gates:
     """2**k CNOTs as a multiplexor, or a linear number by Vale et al. (arXiv:2302.06377), whichever is fewer."""
-    if abs(angle) < _ZERO:
+    if abs(angle) < _SAME_ANGLE:
         return NO_GATES
-    if len(controls) > 6:
+    if len(controls) > _FEW_CONTROLS:
         low, high = controls[: len(controls) // 2], controls[len(controls) // 2 :]
         first, second = _chain(low, target, high), _chain(high, target, low)
         quarter = rotate("z", target, angle / 4)
@@ -160,10 +166,10 @@ def _not_with_borrowed(controls: list[int], target: int, borrowed: int) -> Gates
 
 def _with_borrowed(matrix: Array, target: int, controls: list[int], borrowed: int) -> Phased:
     phase, axis, angle = axis_and_angle(matrix)
-    if abs(angle - np.pi) < _ZERO:
+    if abs(angle - np.pi) < _SAME_ANGLE:
         turn = _in_frame(frame_of(axis) @ HADAMARD, target, _not_with_borrowed(controls, target, borrowed))
         phase = phase - np.pi / 2
-        if abs(np.exp(1j * phase) + 1) < _ZERO:
+        if abs(np.exp(1j * phase) + 1) < _SAME_ANGLE:
             frame = frame_of(-axis) @ HADAMARD
             return _in_frame(frame, target, _not_with_borrowed(controls, target, borrowed)), 0.0
     else:

@@ -43,22 +43,65 @@ def _one_qubit_unitary(values: Any) -> Array:
 
 
 def euler_angles(matrix: Any) -> Euler:
-    """The z, y and z rotations of a gate, with its phase. Where `middle` is 0 or π, `first` is 0.
+    """The z, y and z rotations of a one-qubit gate, with its phase.
 
-    >>> [round(angle / np.pi, 6) for angle in euler_angles([[1, 0], [0, 1j]])]
-    [0.25, 0.0, 0.0, 0.5]
+    Args:
+        matrix: A 2×2 unitary. One that is off by rounding is repaired.
+
+    Returns:
+        (phase, first, middle, last), with U = e^(i·phase)·Rz(last)·Ry(middle)·Rz(first). Where `middle` is 0 or π,
+        `first` is 0.
+
+    Raises:
+        InputError: If the matrix is no 2×2 unitary.
+
+    Example:
+        >>> [round(angle / np.pi, 6) for angle in euler_angles([[1, 0], [0, 1j]])]
+        [0.25, 0.0, 0.0, 0.5]
     """
     return Euler(*(float(angle) + 0.0 for angle in rotations.euler_angles(_one_qubit_unitary(matrix))))
 
 
 def axis_angle(matrix: Any) -> AxisAngle:
-    """A gate as one turn of the Bloch sphere by 0 to π, with its phase. A multiple of the identity gets the z axis."""
+    """A one-qubit gate as one turn of the Bloch sphere, with its phase.
+
+    Args:
+        matrix: A 2×2 unitary. One that is off by rounding is repaired.
+
+    Returns:
+        (phase, axis, angle), with U = e^(i·phase)·exp(−i·angle·(axis·σ)/2) and the angle from 0 to π. A multiple of
+        the identity gets the z axis.
+
+    Raises:
+        InputError: If the matrix is no 2×2 unitary.
+
+    Example:
+        >>> turn = axis_angle([[1, 0], [0, 1j]])
+        >>> turn.axis, round(turn.angle / np.pi, 6)
+        ((0.0, 0.0, 1.0), 0.5)
+    """
     phase, axis, angle = rotations.axis_and_angle(_one_qubit_unitary(matrix))
     return AxisAngle(float(phase), tuple(axis.tolist()), float(angle))
 
 
 def abc_factors(matrix: Any) -> ABC:
-    """(phase, a, b, c) with U = e^(i·phase)·A·X·B·X·C and A·B·C = I (Barenco et al., quant-ph/9503016)."""
+    """The three gates that, between two CNOTs, make a controlled gate (Barenco et al., quant-ph/9503016).
+
+    Args:
+        matrix: A 2×2 unitary. One that is off by rounding is repaired.
+
+    Returns:
+        (phase, a, b, c), with U = e^(i·phase)·A·X·B·X·C and A·B·C = I.
+
+    Raises:
+        InputError: If the matrix is no 2×2 unitary.
+
+    Example:
+        >>> phase, a, b, c = abc_factors([[0, 1j], [1, 0]])
+        >>> x = np.array([[0, 1], [1, 0]])
+        >>> np.allclose(np.exp(1j * phase) * a @ x @ b @ x @ c, [[0, 1j], [1, 0]]), np.allclose(a @ b @ c, np.eye(2))
+        (True, True)
+    """
     return abc_of(_one_qubit_unitary(matrix))
 
 
@@ -67,11 +110,22 @@ def controlled(
 ) -> Circuit:
     """An exact circuit that applies a gate to qubit 0 when qubits 1 to `num_controls` are all 1.
 
-    With `control_state`, they must hold its bits instead, lowest first. With `borrow`, the circuit has one more qubit
-    on top, which may be in any state and is left in it. The CNOTs then grow linearly, and otherwise quadratically.
+    Args:
+        matrix: A 2×2 unitary. One that is off by rounding is repaired.
+        num_controls: From 0 to 125.
+        control_state: The number whose bits the controls must hold instead, lowest first.
+        borrow: Whether to use one more qubit on top, which may be in any state and is left in it. The CNOTs then grow
+            linearly with the controls, and otherwise quadratically.
 
-    >>> controlled(np.array([[1, 1], [1, -1]]) / np.sqrt(2)).cnot_count, controlled([[0, 1], [1, 0]], 2).cnot_count
-    (1, 6)
+    Returns:
+        The circuit, global phase included.
+
+    Raises:
+        InputError: If the matrix is no 2×2 unitary, or another argument is out of range.
+
+    Example:
+        >>> controlled([[1, 0], [0, -1]]).cnot_count, controlled([[0, 1], [1, 0]], 2).cnot_count
+        (1, 6)
     """
     gate = _one_qubit_unitary(matrix)
     count = check_integer("num_controls", num_controls, 0, MAX_QUBITS - 2)
@@ -86,7 +140,23 @@ def controlled(
 
 
 def solovay_kitaev_levels(matrix: Any, max_level: int = 3) -> list[Result]:
-    """A gate in Clifford gates and T at levels 0 to `max_level`, each with its measured error, phase included."""
+    """A one-qubit gate in Clifford gates and T, at each level of the Solovay–Kitaev algorithm.
+
+    Args:
+        matrix: A 2×2 unitary. One that is off by rounding is repaired.
+        max_level: From 0 to 7. Each level makes the circuit about five times as long.
+
+    Returns:
+        A `Result` for each level from 0 to `max_level`, with its measured error, global phase included.
+
+    Raises:
+        InputError: If the matrix is no 2×2 unitary, or `max_level` is out of range.
+
+    Example:
+        >>> coarse, fine = solovay_kitaev_levels(np.diag([1, np.exp(0.3j)]), max_level=1)
+        >>> round(coarse.error, 3), round(fine.error, 3)
+        (0.023, 0.002)
+    """
     target = _one_qubit_unitary(matrix)
     count = check_integer("max_level", max_level, 0, solovay_kitaev.MAX_LEVEL) + 1
     results = []
