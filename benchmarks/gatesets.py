@@ -5,7 +5,7 @@ from statistics import geometric_mean
 import numpy as np
 
 import muxlab
-from benchmarks.multiplexors import KINDS, angles
+from benchmarks.angles import KINDS, angles
 from benchmarks.report import table
 from muxlab.synthesis.clifford_t.rounding import round_rz
 

@@ -26,7 +26,7 @@ class _FirstCompilation(event.Listener):
         if not self._has_spoken and compilation.data["dispatcher"].py_func.__module__.startswith("muxlab."):
             self._has_spoken = True
             when = "once" if self.is_cached else "in every run, until NUMBA_CACHE_DIR names a writable folder"
-            _log.warning("muxlab is compiling its search for this machine. That takes about ten seconds, %s.", when)
+            _log.warning("muxlab is compiling a search for this machine. That takes some seconds, %s.", when)
 
     def on_end(self, compilation: Any) -> None:
         """Numba requires it."""

@@ -106,8 +106,9 @@ def _merge(first: Groups, second: Groups) -> Groups:
 
 
 def _halves(groups: Groups, axis: int) -> tuple[Groups, Groups]:
-    first, second = zip(*(np.split(statistic, 2, axis=axis) for statistic in groups), strict=True)
-    return first, second
+    middle, (low, high, mean) = groups[0].shape[axis] // 2, groups
+    first, second = ((slice(None),) * axis + (half,) for half in (slice(middle), slice(middle, None)))
+    return (low[first], high[first], mean[first]), (low[second], high[second], mean[second])
 
 
 def _merge_axis(groups: Groups, axis: int) -> Groups:

@@ -16,16 +16,19 @@ _ORIGIN, _BITS, _IS_CLOSED = 0, 1, 2
 #: In place of a corner or a place.
 _NONE = -1
 
+#: How many edges a round tries to reverse a stretch from, and how long that may be.
+_LEAST_REVERSALS_TRIED, _EDGES_PER_REVERSAL_TRIED, _LONGEST_REVERSAL = 8, 8, 256
+
 #: Stands for infinity.
 _HUGE = 1e300
 
 
 @kernel
-def _hamming(first: int, second: int) -> int:
+def _count_ones(mask: int) -> int:
     """The compiler knows this loop, and makes one instruction of it."""
-    difference, count = first ^ second, 0
-    while difference:
-        difference &= difference - 1
+    count = 0
+    while mask:
+        mask &= mask - 1
         count += 1
     return count
 
@@ -43,10 +46,10 @@ def order_by_insertion(cubes: Array, cube_of: Array, terms: Array, length: int) 
         own = stops[starts[cube] : starts[cube + 1]]
         # An open walk can go on from its end. For a closed one this is no option, and any edge beats it.
         place = len(own)
-        least = length + 1 if cubes[cube, _IS_CLOSED] else _hamming(own[-1], term)
+        least = length + 1 if cubes[cube, _IS_CLOSED] else _count_ones(own[-1] ^ term)
         for edge in range(len(own) - 1):
             # The detour crosses, there and back, each direction in which the term differs from both ends.
-            detour = 2 * _hamming((own[edge] ^ term) & (own[edge + 1] ^ term), 0)
+            detour = 2 * _count_ones((own[edge] ^ term) & (own[edge + 1] ^ term))
             if detour < least:
                 place, least = edge + 1, detour
         if least <= length:
@@ -65,7 +68,8 @@ def walk_through(cube_of: Array, stops: Array, wanted: Array) -> Array:
     size, is_taken = 1, np.zeros(len(wanted), np.bool_)
     for place in range(1, len(stops)):
         is_taken[stops[place]] = True
-        size += _hamming(stops[place - 1], stops[place]) if cube_of[stops[place - 1]] == cube_of[stops[place]] else 1
+        last, stop = stops[place - 1], stops[place]
+        size += _count_ones(last ^ stop) if cube_of[last] == cube_of[stop] else 1
     walk, done = np.empty(size, np.int64), 1
     walk[0] = stops[0]
     for stop in stops:
@@ -93,25 +97,23 @@ def _reverse_stretches(cubes: Array, cube_of: Array, walk: Array, seed: int) -> 
     place_of = np.zeros(len(cube_of), np.int32)
     for place in range(len(walk)):
         place_of[walk[place]] = place
-    # An eighth of the edges, from an offset that changes each round. Each reversal costs its length.
-    work_left = 4 * len(walk)
-    for _ in range(8 + len(walk) // 8):
+    # Each reversal costs its length, so on a long walk only the short ones are made.
+    for _ in range(_LEAST_REVERSALS_TRIED + len(walk) // _EDGES_PER_REVERSAL_TRIED):
         # Park and Miller's generator: NumPy's would cost more to pass in than this whole function does.
         seed = seed * 48271 % 2147483647
         low = seed % (len(walk) - 1)
         bits = cubes[cube_of[walk[low]], _BITS]
-        for turn in range(bits):
-            direction = 1 << (seed // len(walk) + turn) % bits
-            high = place_of[walk[low] ^ direction]
-            if low + 1 < high < len(walk) - 1 and walk[high + 1] == walk[low + 1] ^ direction:
+        furthest = min(len(walk) - 1, low + _LONGEST_REVERSAL)
+        bit = (seed >> 8) % max(bits, 1)
+        for _ in range(bits):
+            bit = bit + 1 if bit + 1 < bits else 0
+            high = place_of[walk[low] ^ 1 << bit]
+            if low + 1 < high < furthest and walk[high + 1] == walk[low + 1] ^ 1 << bit:
                 for step in range((high - low) // 2):
                     left, right = low + 1 + step, high - step
                     walk[left], walk[right] = walk[right], walk[left]
                     place_of[walk[left]], place_of[walk[right]] = left, right
-                work_left -= high - low
                 break
-        if work_left < 0:
-            return
 
 
 @kernel
@@ -121,36 +123,42 @@ def _flip_corners(cube_of: Array, walk: Array, visits: Array, wanted: Array) -> 
         before, corner, after = walk[place - 1], walk[place], walk[place + 1]
         if before != after and cube_of[before] == cube_of[after]:
             opposite = before ^ corner ^ after
-            if _gain_at(opposite, 0, visits, wanted) > _gain_at(corner, 1, visits, wanted):
+            if visits[opposite] == 0 and wanted[opposite] ** 2 > _held_at(corner, visits, wanted):
                 walk[place] = opposite
                 visits[corner] -= 1
                 visits[opposite] += 1
 
 
 @kernel
-def _gain_at(corner: int, if_visits: int, visits: Array, wanted: Array) -> float:
-    """What a first visit gains, for `if_visits` of 0, or what the only visit holds, for 1."""
-    return wanted[corner] * wanted[corner] * (visits[corner] == if_visits)
+def _held_at(corner: int, visits: Array, wanted: Array) -> float:
+    """The gain that goes with this visit, which is none if there is another."""
+    return wanted[corner] ** 2 * (visits[corner] == 1)
 
 
 @kernel
-def _detours(cubes: Array, cube_of: Array, walk: Array, visits: Array, wanted: Array) -> tuple[Array, Array]:
+def _detours(cubes: Array, cube_of: Array, walk: Array, wanted: Array) -> tuple[Array, Array]:
     """For each place, (the gain per added edge, the direction) of the best detour after it.
 
     An edge can go round the other three sides of a square. A walk's end can step out, and back if it is closed.
     """
-    gains, directions = np.zeros(len(walk)), np.zeros(len(walk), np.int64)
+    unclaimed, gains, directions = np.empty(len(wanted)), np.empty(len(walk)), np.empty(len(walk), np.int64)
+    for term in range(len(wanted)):
+        unclaimed[term] = wanted[term] ** 2
+    for corner in walk:
+        unclaimed[corner] = 0.0
     for place in range(len(walk)):
         here, cube = walk[place], cube_of[walk[place]]
         is_end = place + 1 == len(walk) or cube_of[walk[place + 1]] != cube
+        there = here if is_end else walk[place + 1]
+        best, direction = 0.0, 0
         for bit in range(cubes[cube, _BITS]):
-            gain = _gain_at(here ^ 1 << bit, 0, visits, wanted)
-            if not is_end:
-                gain += _gain_at(walk[place + 1] ^ 1 << bit, 0, visits, wanted)
-            if gain > gains[place]:
-                gains[place], directions[place] = gain, 1 << bit
-        if cubes[cube, _IS_CLOSED] or not is_end:
-            gains[place] /= 2
+            # Unsigned indices need no check for a negative one, in the search's innermost loop.
+            gain = unclaimed[np.uint64(here ^ 1 << bit)] + unclaimed[np.uint64(there ^ 1 << bit)]
+            direction = 1 << bit if gain > best else direction
+            best = max(best, gain)
+        # At an end, the sum has counted the one new corner twice.
+        gains[place] = best / 4 if is_end and cubes[cube, _IS_CLOSED] else best / 2
+        directions[place] = direction
     return gains, directions
 
 
@@ -160,19 +168,18 @@ def _shortcuts(cubes: Array, cube_of: Array, walk: Array, visits: Array, wanted:
 
     These undo the detours: three sides of a square, a step out and back, or the last step of an open walk.
     """
-    gains, counts = np.zeros(len(walk)), np.zeros(len(walk), np.int64)
+    gains, counts = np.empty(len(walk)), np.empty(len(walk), np.int64)
     for place in range(len(walk)):
         here, cube, ahead = walk[place], cube_of[walk[place]], 0
         while ahead < 3 and place + ahead + 1 < len(walk) and cube_of[walk[place + ahead + 1]] == cube:
             ahead += 1
-        if (ahead == 3 and _hamming(here, walk[place + 3]) == 1) or (ahead == 2 and here == walk[place + 2]):
-            counts[place] = 2
+        if (ahead == 3 and _count_ones(here ^ walk[place + 3]) == 1) or (ahead == 2 and here == walk[place + 2]):
+            held = _held_at(walk[place + 1], visits, wanted) + _held_at(walk[place + 2], visits, wanted)
+            gains[place], counts[place] = -held / 2, 2
         elif ahead == 1 and not cubes[cube, _IS_CLOSED]:
-            counts[place] = 1
+            gains[place], counts[place] = -_held_at(walk[place + 1], visits, wanted), 1
         else:
-            gains[place] = -_HUGE
-        for gone in range(1, counts[place] + 1):
-            gains[place] -= _gain_at(walk[place + gone], 1, visits, wanted) / counts[place]
+            gains[place], counts[place] = -_HUGE, 0
     return gains, counts
 
 
@@ -212,7 +219,7 @@ def trade_corners(cubes: Array, cube_of: Array, walk: Array, wanted: Array, leng
     if len(walk) > 3:
         _reverse_stretches(cubes, cube_of, walk, seed)
     _flip_corners(cube_of, walk, visits, wanted)
-    detour_gains, directions = _detours(cubes, cube_of, walk, visits, wanted)
+    detour_gains, directions = _detours(cubes, cube_of, walk, wanted)
     shortcut_gains, counts = _shortcuts(cubes, cube_of, walk, visits, wanted)
     detours, shortcuts = _tournament(detour_gains), _tournament(shortcut_gains)
 

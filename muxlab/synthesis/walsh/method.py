@@ -19,7 +19,7 @@ from muxlab.synthesis.walsh.searches import fewest_cnots, grown_to_radius, least
 from muxlab.synthesis.walsh.starts import start_within_cnots, start_within_radius
 
 #: The share of a full search that a sketch gets, so that a frontier's thirty points take about as long as one search.
-_SKETCH_EFFORT = 0.05
+_SKETCH_EFFORT = 0.035
 
 #: A circuit can take fewer CNOTs than its plan, where they cancel between two walks. Plans this much longer are tried.
 _CANCELLING_CNOTS = 6

@@ -24,6 +24,8 @@ _FIT_STEPS_PER_ROUND = 3
 
 #: The step by which a search tries to beat its best is halved whenever this many rounds in a row fail.
 _PATIENCE = 25
+#: It doubles again after a success within this many rounds.
+_QUICK_SUCCESS = 8
 #: A smaller step in distance leaves the fit nothing to pull against, so that it wants no new terms.
 _LEAST_DISTANCE_STEP = 0.01
 #: A round that gains less than this share of its step has failed.
@@ -50,7 +52,7 @@ _TIME_PER_BUTTERFLY = 0.0006
 #: The time for 1,024 terms. Ten times as much saves 0.3% of the CNOTs, and a quarter costs 2%.
 _TIME_AT_10_CONTROLS = 100_000
 #: Larger problems get more time, though fewer rounds, up to what a person will wait for.
-_TIME_GROWTH, _MOST_TIME = 0.85, 2_500_000
+_TIME_GROWTH, _MOST_TIME = 0.85, 3_200_000
 #: However long rounds take, this many bring most of the gain over thresholding.
 _LEAST_ROUNDS = 12
 
@@ -141,6 +143,8 @@ def fewest_cnots(start: Plan, radius: float, monitor: Monitor, effort: float = 1
     for _ in search.rounds():
         angles, distance = search.fit.run(search.walk, radius, _FIT_STEPS_PER_ROUND)
         if distance <= radius and search.length < shortest:
+            if search.failures < _QUICK_SUCCESS:
+                step = min(2 * step, FIRST_STEP)
             best_walk, best_angles, shortest, search.failures = search.walk, angles, search.length, 0
         elif search.count_failure():
             step /= 2
