@@ -6,6 +6,7 @@ from muxlab import gatesets, pulses
 from muxlab.base.errors import InputError, InputWarning
 from muxlab.base.progress import Cancelled
 from muxlab.circuits.circuit import Circuit
+from muxlab.plots.frontiers import plot_frontier
 from muxlab.readers.circuits import read_circuit
 from muxlab.readers.numbers import read_angles, read_matrix, read_state
 from muxlab.synthesis.clifford_t.conversion import to_clifford_t
@@ -36,6 +37,7 @@ __all__ = [
     "frontier",
     "gatesets",
     "keep_terms",
+    "plot_frontier",
     "prepare_state",
     "pulses",
     "read_angles",

@@ -9,9 +9,11 @@ PACKAGE = Path(muxlab.__file__).parent
 
 #: Each room may import only those before it.
 ROOMS = [
-    *("base", "workers", "linalg", "examples", "circuits", "synthesis", "gatesets", "pulses", "readers"),
+    *("base", "workers", "linalg", "examples", "circuits", "plots", "synthesis", "gatesets", "pulses", "readers"),
     *("transpiler", "qiskit", "__init__", "labs", "views", "cli", "__main__"),
 ]
+#: The only rooms that may import each of these packages.
+HEAVY = {"panel": ["labs"], "bokeh": ["plots", "labs"], "holoviews": ["plots", "labs"], "matplotlib": ["plots"]}
 
 
 def imports_of(path):
@@ -29,7 +31,7 @@ def test_imports_run_one_way():
         for name in imports_of(path):
             top, part = [*name.split("."), ""][:2]
             upward = top == "muxlab" and ROOMS.index(part if part in ROOMS else "__init__") > ROOMS.index(own)
-            if upward or (top in ("panel", "bokeh") and own != "labs"):
+            if upward or own not in HEAVY.get(top, [own]):
                 wrong.append(f"{path.relative_to(PACKAGE)} imports {name}")
     assert not wrong
 
@@ -37,4 +39,4 @@ def test_imports_run_one_way():
 def test_importing_the_library_loads_no_heavy_package():
     code = "import sys, muxlab.cli; muxlab.cli.build_parser(); print(*{name.split('.')[0] for name in sys.modules})"
     loaded = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True).stdout.split()
-    assert not {"panel", "bokeh", "qiskit", "cirq", "pennylane", "pandas", "dask", "qutip"} & set(loaded)
+    assert not {*HEAVY, "qiskit", "cirq", "pennylane", "pandas", "dask", "qutip"} & set(loaded)

@@ -64,6 +64,8 @@ class Result:
     # How the circuit was made, for the labs to draw. These are no fields, so that the constructor stays public.
     _walk = None
     _list_factors = None
+    # What was asked for, as (its kind, itself), for `plot` to compare with.
+    _target = ("", None)
 
     def __post_init__(self) -> None:
         if self.chosen is None and self.method != "auto":
@@ -107,6 +109,32 @@ class Result:
             raise InputError("Time reversal is for a rotation multiplexor's circuit of rotations and CNOTs.")
         circuit = Circuit(self.circuit.num_qubits, gates_of(self.circuit)[::-1])
         return changed(self, circuit=circuit, _walk=walk_of(self).reversed())
+
+    def plot(self, label: str | None = None, *, show: str = "values") -> Any:
+        """Plot what the circuit does, against what was asked for.
+
+        Args:
+            label: Its name in the legend. By default, its CNOT count.
+            show: "values" gives a multiplexor's angles, a diagonal's phases or a state's amplitudes, each beside the
+                target's, and a unitary's matrix as a heat map. "errors" gives what each branch or basis state misses
+                by, and for a unitary the singular values of V − U. "gates" counts the gates on each qubit, and is
+                what "values" gives for any other result, or one that is too large to simulate.
+
+        Returns:
+            A HoloViews object, to overlay with `*`, restyle with `.opts` and save with `holoviews.save`.
+
+        Raises:
+            InputError: `show` is none of these, or asks for errors where only gates can be shown.
+
+        Example:
+            >>> import muxlab
+            >>> rough, fine = (muxlab.truncate([0.1, 0.3, 0.8, 1.1], deficit) for deficit in (2, 1))
+            >>> [curve.label for curve in rough.plot(show="errors") * fine.plot("finer", show="errors")]
+            ['0 CNOTs', 'finer']
+        """
+        from muxlab.plots.results import result_chart
+
+        return result_chart(self, *self._target, label, show).holoviews()
 
     def __getstate__(self) -> dict[str, Any]:
         """Functions cannot be pickled, so a result is measured before it leaves its process."""
@@ -162,6 +190,11 @@ def figures_of(result: Result) -> dict[str, Any]:
 
 def cnots_of(result: Result) -> int:
     return result.circuit.cnot_count
+
+
+def with_target(result: Result, kind: str, target: Any) -> Result:
+    """`kind` is "rotation", "u2", "diagonal", "state" or "unitary", which an isometry counts as."""
+    return changed(result, _target=(kind, target))
 
 
 def with_walk(result: Result, walk: Any) -> Result:

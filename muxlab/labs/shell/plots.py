@@ -59,7 +59,7 @@ def extremes(values: Array) -> Array:
     return np.sort(starts + np.column_stack([stretches.argmin(axis=1), stretches.argmax(axis=1)])).reshape(-1)
 
 
-def colour_scale(fractions: Array) -> Array:
+def colour_scale(fractions: Array | float) -> Array:
     """RGB from pale to deep blue, whose lightness alone carries the value."""
     stops = np.array([[247, 251, 255], [198, 219, 239], [107, 174, 214], [33, 113, 181], [8, 48, 107]])
     channels = (np.interp(fractions, np.linspace(0, 1, len(stops)), channel) for channel in stops.T)

@@ -107,6 +107,26 @@ class Pulse:
         table["reached"] = table["infidelity"] <= self.max_infidelity
         return table.sort_values(["duration", "start"], ignore_index=True)
 
+    def plot(self, label: str | None = None) -> Any:
+        """Plot each control's amplitude against time.
+
+        Args:
+            label: Goes before each control's name in the legend, to tell overlaid pulses apart.
+
+        Returns:
+            A HoloViews object, to overlay with `*`, restyle with `.opts` and save with `holoviews.save`.
+
+        Example:
+            >>> from muxlab import pulses
+            >>> pulse = pulses.optimize_pulse([[0, 1], [1, 0]], pulses.ising_chain(1), 1.0)
+            >>> [curve.label for curve in pulse.plot("NOT")]
+            ['NOT x0', 'NOT y0']
+        """
+        from muxlab.plots.pulses import pulse_chart
+
+        name = "" if label is None else str(label)
+        return pulse_chart(self.amplitudes, self.duration, self.system.names, name).holoviews()
+
     def to_csv(self) -> str:
         """The amplitudes as a table for other programs.
 

@@ -7,7 +7,7 @@ from muxlab.linalg.arrays import Array, phase_vector
 from muxlab.linalg.precision import is_single, marked, noise_in_angles
 from muxlab.synthesis.budget import Budget
 from muxlab.synthesis.diagonals.methods import DIAGONAL_PORTFOLIO
-from muxlab.synthesis.result import Result
+from muxlab.synthesis.result import Result, with_target
 
 
 def compile_diagonal(
@@ -42,7 +42,8 @@ def compile_diagonal(
     budget, monitor = Budget(max_error=max_error, max_cnots=max_cnots), Monitor(progress, time_limit, cancel)
     checked = phase_vector(phases)
     noise = budget.tolerate(noise_in_angles(marked(checked, is_single(phases))))
-    return budget.confirmed(DIAGONAL_PORTFOLIO.solve(checked, budget, monitor, noise=noise))
+    result = DIAGONAL_PORTFOLIO.solve(checked, budget, monitor, noise=noise)
+    return with_target(budget.confirmed(result), "diagonal", checked)
 
 
 def diagonal_frontier(phases: Array, monitor: Monitor) -> list[Result]:

@@ -15,7 +15,7 @@ from muxlab.linalg.precision import is_single, marked
 from muxlab.linalg.rotations import direct_sum, rotation
 from muxlab.linalg.walsh import walsh_angles
 from muxlab.synthesis.multiplexors.permutations import check_permutation
-from muxlab.synthesis.result import Distances, Result, with_walk
+from muxlab.synthesis.result import Distances, Result, with_target, with_walk
 from muxlab.synthesis.walsh.walks import Walk
 
 AXES = ("x", "y", "z")
@@ -77,6 +77,23 @@ class Multiplexor:
         terms = terms[::-1] if time_reversed else terms
         return walk_circuit(Walk(terms, self.walsh_angles[terms]), self)
 
+    def plot(self, label: str | None = None) -> Any:
+        """Plot each angle φ against the branch.
+
+        Args:
+            label: Its name in the legend.
+
+        Returns:
+            A HoloViews object, to overlay with `*`, restyle with `.opts` and save with `holoviews.save`.
+
+        Example:
+            >>> [points.label for points in Multiplexor([0.1, 0.3]).plot("mine")]
+            ['mine']
+        """
+        from muxlab.plots.results import multiplexor_chart
+
+        return multiplexor_chart(self.phi, label).holoviews()
+
     def to_svg(self) -> str:
         """The half-moon symbol."""
         return draw_symbol(self.num_controls, f"R{self._axis}")
@@ -127,4 +144,5 @@ def walk_result(mux: Multiplexor, walk: Walk, method: str, phi: Any = None, **de
         return phase_error(differences), rotation_infidelity(differences)
 
     details.update(approximant=approximant, linearized_error=float(np.max(np.abs(differences))))
-    return with_walk(Result(walk_circuit(walk, mux), method, measure, **details), walk)
+    result = Result(walk_circuit(walk, mux), method, measure, **details)
+    return with_target(with_walk(result, walk), "rotation", mux)

@@ -21,7 +21,7 @@ from muxlab.linalg.rotations import HADAMARD, direct_sum, multiply_2x2
 from muxlab.linalg.unitaries import nearest_unitary
 from muxlab.synthesis.diagonals.methods import exact_diagonal
 from muxlab.synthesis.multiplexors.multiplexor import check_dense_size
-from muxlab.synthesis.result import Result
+from muxlab.synthesis.result import Result, with_target
 
 
 class U2Multiplexor:
@@ -67,6 +67,23 @@ class U2Multiplexor:
         """(circuit, phases): at most 2**k − 1 CNOTs, and the multiplexor is diag(e^(i·phases)) after the circuit."""
         gates, phase, diagonal = gates_up_to_diagonal(self._matrices, 0, range(1, self.num_controls + 1))
         return Circuit(self.num_controls + 1, gates, phase), np.angle(diagonal)
+
+    def plot(self, label: str | None = None) -> Any:
+        """Plot each middle angle `phi` against the branch.
+
+        Args:
+            label: Its name in the legend.
+
+        Returns:
+            A HoloViews object, to overlay with `*`, restyle with `.opts` and save with `holoviews.save`.
+
+        Example:
+            >>> [points.label for points in U2Multiplexor([np.eye(2), [[0, 1], [1, 0]]]).plot("mine")]
+            ['mine']
+        """
+        from muxlab.plots.results import multiplexor_chart
+
+        return multiplexor_chart(self.phi, label).holoviews()
 
     def to_svg(self) -> str:
         """The half-moon symbol."""
@@ -136,6 +153,7 @@ def u2_result(
     error = operator_error(branches, mux.matrices)
     distances = (error, infidelity(branches, mux.matrices))
     approximant = U2Multiplexor(branches)
-    return Result(
+    result = Result(
         circuit, method, distances, approximant=approximant, linearized_error=angle_for_error(error), **details
     )
+    return with_target(result, "u2", mux)

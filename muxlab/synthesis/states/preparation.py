@@ -10,7 +10,7 @@ from muxlab.linalg.arrays import Array
 from muxlab.linalg.precision import noise_in_entries
 from muxlab.linalg.states import unit_vector
 from muxlab.synthesis.budget import Budget
-from muxlab.synthesis.result import Result
+from muxlab.synthesis.result import Result, with_target
 from muxlab.synthesis.states.methods import STATE_PORTFOLIO
 from muxlab.synthesis.unitaries.compilation import EFFORTS
 
@@ -61,7 +61,8 @@ def prepare_state(
     check_choice("effort", effort, EFFORTS)
     state = unit_vector(amplitudes, probabilities=probabilities)
     noise, monitor = budget.tolerate(noise_in_entries(amplitudes)), Monitor(progress, time_limit, cancel)
-    return budget.confirmed(STATE_PORTFOLIO.solve(state, budget, monitor, method=method, effort=effort, noise=noise))
+    result = STATE_PORTFOLIO.solve(state, budget, monitor, method=method, effort=effort, noise=noise)
+    return with_target(budget.confirmed(result), "state", state)
 
 
 def state_frontier(state: Array, monitor: Monitor) -> list[Result]:

@@ -10,7 +10,7 @@ from muxlab.linalg.precision import noise_in_entries
 from muxlab.linalg.unitaries import unitary_matrix
 from muxlab.synthesis.budget import EXACT, Budget
 from muxlab.synthesis.portfolio import AUTO
-from muxlab.synthesis.result import Result, changed
+from muxlab.synthesis.result import Result, changed, with_target
 from muxlab.synthesis.unitaries.methods import UNITARY_PORTFOLIO
 from muxlab.synthesis.unitaries.numerical import MAX_HIGH_EFFORT_QUBITS
 from muxlab.synthesis.unitaries.target import Unitary
@@ -80,4 +80,5 @@ def compile_unitary(
         target, budget, monitor, method=method, effort=effort, deficit=deficit, drop_zero_angles=drop_zero_angles
     )
     # High effort is a search too, even for an exact circuit.
-    return budget.confirmed(changed(result, stopped_early=True) if effort == "high" and monitor.stopped else result)
+    result = changed(result, stopped_early=True) if effort == "high" and monitor.stopped else result
+    return with_target(budget.confirmed(result), "unitary", checked)
