@@ -9,8 +9,8 @@ from scipy.linalg import block_diag, expm
 
 from muxlab import InputError, InputWarning, compile_unitary
 from muxlab.linalg.cosine_sine import FactoringError
+from muxlab.synthesis.numerical import levenberg_marquardt
 from muxlab.synthesis.result import factors_of
-from muxlab.synthesis.unitaries import levenberg_marquardt
 from tests import reference as ref
 
 GENERIC = [0, 0, 3, 19, 95, 423, 1783, 7319, 29655]
@@ -61,13 +61,13 @@ def test_two_qubit_gates_get_their_minimum(gate, cnots):
         assert _exact(after @ gate @ before) == cnots
 
 
-@pytest.mark.parametrize(("qubits", "most"), [(3, 14), (4, 61), (5, 290), (6, 1254)])
+@pytest.mark.parametrize(("qubits", "most"), [(3, 14), (4, 61), (5, 253), (6, 1090)])
 def test_high_effort(qubits, most):
     assert _exact(ref.haar(qubits), effort="high") <= most
 
 
 def test_a_failed_solve_falls_back_to_the_analytic_circuit(monkeypatch):
-    monkeypatch.setattr(levenberg_marquardt, "fit", lambda pattern, *_: (np.zeros(pattern.size), 1.0))
+    monkeypatch.setattr(levenberg_marquardt, "fit", lambda start, *_, **__: levenberg_marquardt.Fit(start, 1.0, [1]))
     assert [_exact(ref.haar(qubits), effort="high") for qubits in (3, 5)] == [19, 423]
 
 
