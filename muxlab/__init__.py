@@ -9,7 +9,7 @@ from muxlab.circuits.circuit import Circuit
 from muxlab.plots.frontiers import plot_frontier
 from muxlab.readers.circuits import read_circuit
 from muxlab.readers.numbers import read_angles, read_matrix, read_state
-from muxlab.synthesis.clifford_t.conversion import to_clifford_t
+from muxlab.synthesis.clifford_t.conversion import compile_clifford_t, to_clifford_t
 from muxlab.synthesis.diagonals.compilation import compile_diagonal
 from muxlab.synthesis.multiplexors.approximation import approximate, frontier, truncate
 from muxlab.synthesis.multiplexors.error_table import error_table
@@ -31,6 +31,7 @@ __all__ = [
     "Result",
     "U2Multiplexor",
     "approximate",
+    "compile_clifford_t",
     "compile_diagonal",
     "compile_unitary",
     "error_table",

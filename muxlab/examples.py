@@ -27,6 +27,9 @@ def grid(bits: int) -> Array:
     Returns:
         N rising numbers.
 
+    Raises:
+        ValueError: `bits` is negative.
+
     Example:
         >>> grid(2).tolist()
         [0.125, 0.375, 0.625, 0.875]
@@ -118,6 +121,9 @@ def spin_chain(qubits: int, axes: str = "xyz", field: float = 0.0) -> Array:
 
     Returns:
         A dense Hermitian matrix of 2**qubits rows.
+
+    Raises:
+        KeyError: An axis is none of x, y and z.
 
     Example:
         >>> spin_chain(2, "z").real.diagonal().tolist()

@@ -1,7 +1,6 @@
 """Approximate a multiplexor or a diagonal within a budget, or by dropping controls."""
 
 import argparse
-from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -11,16 +10,15 @@ from muxlab.base.errors import InputError
 from muxlab.base.files import write_atomically
 from muxlab.circuits.formats.matrices import array_file
 from muxlab.cli.reading import add_read_options, read_multiplexor, read_options
-from muxlab.cli.synthesis import add_synthesis_options, budget_of, delivered, synthesised
-from muxlab.linalg.rotations import rotation
+from muxlab.cli.synthesis import add_synthesis_options, budget_of, delivered, in_gate_set, synthesised
 from muxlab.linalg.subsets import FITS
 from muxlab.readers.numbers import branches_in
 from muxlab.readers.sources import load
-from muxlab.synthesis.clifford_t.conversion import to_clifford_t
-from muxlab.synthesis.diagonals.compilation import compile_diagonal
-from muxlab.synthesis.multiplexors.approximation import U2_METHODS, approximate, truncate
+from muxlab.synthesis.clifford_t.budget_split import block_measure, branch_matrices, diagonal_target, multiplexor_target
+from muxlab.synthesis.clifford_t.conversion import compile_clifford_t
+from muxlab.synthesis.multiplexors.approximation import U2_METHODS, truncate
 from muxlab.synthesis.multiplexors.multiplexor import AXES, Multiplexor
-from muxlab.synthesis.multiplexors.u2 import U2Multiplexor, branches_of
+from muxlab.synthesis.multiplexors.u2 import U2Multiplexor
 from muxlab.synthesis.multiplexors.u2_bit_deficit import DEFAULT_ROUTE
 from muxlab.synthesis.result import Result
 
@@ -81,13 +79,12 @@ def _truncation(arguments: argparse.Namespace) -> dict[str, Any]:
     mux = _read_u2(arguments) if arguments.kind == "u2" else read_multiplexor(arguments, arguments.axis)
     route = {"auto": DEFAULT_ROUTE, "deficit": "middle", "alpha-beta": "alpha-beta"}[arguments.method]
     result = truncate(mux, arguments.deficit, fit=arguments.fit, route=route, up_to_diagonal=arguments.up_to_diagonal)
-    target = rotation(mux.axis, mux.gate_angles) if isinstance(mux, Multiplexor) else mux.matrices
     phases = result.diagonal_phases
     if phases is None:
-        return delivered(synthesised(arguments, lambda **_: result, target, branches_of), arguments)
+        return delivered(in_gate_set(arguments, result, multiplexor_target(mux).measure), arguments)
     # Rounding to Clifford+T is measured against what the circuit alone should do.
-    target = np.exp(-1j * phases).reshape(-1, 2, 1) * target
-    final = synthesised(arguments, lambda **_: result, target, branches_of)
+    target = np.exp(-1j * phases).reshape(-1, 2, 1) * branch_matrices(mux)
+    final = in_gate_set(arguments, result, block_measure(target))
     if (path := arguments.phases_output) is None:
         return {**delivered(final, arguments), "diagonal_phases": phases.tolist()}
     write_atomically({path: array_file(phases, path.name)})
@@ -99,21 +96,14 @@ def _read_u2(arguments: argparse.Namespace) -> U2Multiplexor:
 
 
 def _multiplexor(arguments: argparse.Namespace) -> Result:
-    search = partial(approximate, method=arguments.method, fit=arguments.fit)
-    if arguments.kind == "u2":
-        general = _read_u2(arguments)
-        return synthesised(arguments, partial(search, general), general.matrices, branches_of)
-    mux = read_multiplexor(arguments, arguments.axis)
-    if arguments.gate_set == "clifford+t" and arguments.method == "auto" and arguments.max_error is not None:
-        return to_clifford_t(mux, max_error=arguments.max_error)
-    return synthesised(arguments, partial(search, mux), rotation(mux.axis, mux.gate_angles), branches_of)
+    mux = _read_u2(arguments) if arguments.kind == "u2" else read_multiplexor(arguments, arguments.axis)
+    counts_t_gates = arguments.gate_set == "clifford+t" and arguments.max_error is not None
+    if counts_t_gates and arguments.method == "auto" and isinstance(mux, Multiplexor):
+        return compile_clifford_t(mux, max_error=arguments.max_error, time_limit=arguments.time_limit)
+    return synthesised(arguments, multiplexor_target(mux, method=arguments.method, fit=arguments.fit))
 
 
 def _diagonal(arguments: argparse.Namespace) -> Result:
     if arguments.method != "auto":
         raise InputError("A diagonal has only the method auto.")
-    phases = read_multiplexor(arguments).phi
-    # As a stack of 1×1 blocks, a diagonal has its operator norm measured.
-    target = np.exp(1j * phases)[:, None, None]
-    make = partial(compile_diagonal, phases)
-    return synthesised(arguments, make, target, lambda circuit: circuit.apply(np.ones(len(phases)))[:, None, None])
+    return synthesised(arguments, diagonal_target(read_multiplexor(arguments).phi))

@@ -1,13 +1,12 @@
 """Compile a unitary matrix."""
 
 import argparse
-from functools import partial
 from typing import Any
 
-from muxlab.circuits.circuit import Circuit
 from muxlab.cli.reading import add_read_options, read_unitary
 from muxlab.cli.synthesis import add_synthesis_options, delivered, synthesised
-from muxlab.synthesis.unitaries.compilation import EFFORTS, MAX_QUBITS, METHODS, compile_unitary
+from muxlab.synthesis.clifford_t.budget_split import unitary_target
+from muxlab.synthesis.unitaries.compilation import EFFORTS, MAX_QUBITS, METHODS
 from muxlab.synthesis.unitaries.numerical import MAX_HIGH_EFFORT_QUBITS
 
 
@@ -26,5 +25,5 @@ def run(arguments: argparse.Namespace) -> dict[str, Any]:
     """Do the work, write any files, and return the figures to print."""
     matrix = read_unitary(arguments, MAX_HIGH_EFFORT_QUBITS if arguments.effort == "high" else MAX_QUBITS)
     options = {name: getattr(arguments, name) for name in ("method", "effort", "deficit")}
-    make = partial(compile_unitary, matrix, drop_zero_angles=not arguments.keep_zero_angles, **options)
-    return delivered(synthesised(arguments, make, matrix, Circuit.unitary), arguments)
+    target = unitary_target(matrix, drop_zero_angles=not arguments.keep_zero_angles, **options)
+    return delivered(synthesised(arguments, target), arguments)

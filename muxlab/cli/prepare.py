@@ -1,15 +1,14 @@
 """Prepare a state from |0…0⟩."""
 
 import argparse
-from functools import partial
 from typing import Any
 
 from muxlab.cli.reading import add_read_options, read_options
 from muxlab.cli.synthesis import add_synthesis_options, delivered, synthesised
 from muxlab.readers.numbers import state_in
 from muxlab.readers.sources import load
-from muxlab.synthesis.states.measuring import prepared_by
-from muxlab.synthesis.states.preparation import METHODS, prepare_state
+from muxlab.synthesis.clifford_t.budget_split import state_target
+from muxlab.synthesis.states.preparation import METHODS
 from muxlab.synthesis.unitaries.compilation import EFFORTS
 
 
@@ -25,5 +24,5 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> dict[str, Any]:
     """Do the work, write any files, and return the figures to print."""
     state = state_in(load(arguments.file), read_options(arguments)).values
-    make = partial(prepare_state, state, method=arguments.method, effort=arguments.effort)
-    return delivered(synthesised(arguments, make, state, prepared_by), arguments)
+    target = state_target(state, method=arguments.method, effort=arguments.effort)
+    return delivered(synthesised(arguments, target), arguments)

@@ -1,4 +1,4 @@
-"""The flags that settle an ambiguous file."""
+"""The flags that resolve an ambiguous file."""
 
 import argparse
 from dataclasses import fields

@@ -2,20 +2,18 @@
 
 import argparse
 import sys
-from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
 from muxlab.base.errors import InputError
 from muxlab.base.files import write_atomically
-from muxlab.circuits.circuit import Circuit
+from muxlab.base.progress import Monitor
 from muxlab.circuits.formats.registry import FORMATS, format_for
-from muxlab.linalg.arrays import Array
-from muxlab.linalg.norms import infidelity, operator_error
 from muxlab.synthesis.budget import Budget
+from muxlab.synthesis.clifford_t.budget_split import Target, fewest_t_gates, in_all
 from muxlab.synthesis.clifford_t.conversion import to_clifford_t
+from muxlab.synthesis.clifford_t.rounding import chosen_method
+from muxlab.synthesis.clifford_t.whole_circuits import Measure, needs_rounding
 from muxlab.synthesis.result import Result, figures_of
 
 _BUDGETS = {
@@ -56,39 +54,28 @@ def budget_of(arguments: argparse.Namespace) -> Budget:
     return budget
 
 
-def synthesised(
-    arguments: argparse.Namespace, make: Callable[..., Result], target: Array, simulate: Callable[[Circuit], Array]
-) -> Result:
-    """`make` within the budget. For Clifford+T it gets half, and rounding gets all that it leaves."""
-    budget = budget_of(arguments)
+def synthesised(arguments: argparse.Namespace, target: Target) -> Result:
+    """The target's circuit in the gate set and within the budget that the flags ask for."""
+    budget, shows_bar = budget_of(arguments), sys.stderr.isatty()
+    if arguments.gate_set == "clifford+t" and budget.limits_error:
+        return fewest_t_gates(target, budget, chosen_method("auto"), Monitor(shows_bar), arguments.time_limit)
     limits = {name: value for name, value in vars(budget).items() if value is not None}
-    controls = {"time_limit": arguments.time_limit, "progress": sys.stderr.isatty()}
+    first = target.synthesise(**limits, time_limit=arguments.time_limit, progress=shows_bar)
+    return in_gate_set(arguments, first, target.measure)
+
+
+def in_gate_set(arguments: argparse.Namespace, first: Result, measure: Measure | None) -> Result:
+    """A circuit that no limit on the error shaped, rounded within --rounding-error if the gate set asks for that."""
     if arguments.gate_set == "rotations":
-        return make(**limits, **controls)
-    if budget.max_error is not None:
-        first = make(max_error=budget.max_error / 2, **controls)
-        left = budget.max_error - first.error
-    elif budget.max_infidelity is not None:
-        # Angles between states add up, as infidelities do not.
-        whole = _angle(budget.max_infidelity)
-        first = make(max_infidelity=np.sin(whole / 2) ** 2, **controls)
-        left = 2 * np.sin((whole - _angle(first.infidelity)) / 2)
-    else:
-        first, left = make(**limits, **controls), arguments.rounding_error or 0.0
-    try:
-        rounded = to_clifford_t(first.circuit, max_error=max(float(left), 0.0), progress=sys.stderr.isatty())
-    except InputError as error:
-        if left > 0:
-            raise
-        flag = "--rounding-error" if budget.max_cnots is not None else "a budget"
-        raise InputError(f"This circuit has no exact form in Clifford gates and T. Give {flag} above 0.") from error
-    actual = simulate(rounded.circuit)
-    distances = operator_error(actual, target), infidelity(actual, target)
-    return Result(rounded.circuit, f"{first.method}, {rounded.method}", distances, stopped_early=first.stopped_early)
-
-
-def _angle(of_infidelity: float) -> float:
-    return float(np.arcsin(np.sqrt(min(of_infidelity, 1.0))))
+        return first
+    if not arguments.rounding_error and needs_rounding(first.circuit):
+        has_own_size = arguments.max_cnots is not None or vars(arguments).get("deficit") is not None
+        flag = "--rounding-error" if has_own_size else "a budget"
+        raise InputError(f"This circuit has no exact form in Clifford gates and T. Give {flag} above 0.")
+    rounded = to_clifford_t(first, max_error=arguments.rounding_error or 0.0, progress=sys.stderr.isatty())
+    if measure is not None:
+        rounded = Result(rounded.circuit, rounded.method, measure(rounded.circuit))
+    return in_all(first, rounded)
 
 
 def delivered(result: Result, arguments: argparse.Namespace) -> dict[str, Any]:

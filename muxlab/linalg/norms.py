@@ -4,6 +4,9 @@ import numpy as np
 
 from muxlab.linalg.arrays import Array
 
+#: No two unitaries are further apart in the operator norm.
+LARGEST_ERROR = 2.0
+
 
 def phase_error(differences: Array) -> float:
     """‖V − U‖₂ when the eigenphases of U†V are `differences`, each with either sign."""

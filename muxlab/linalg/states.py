@@ -13,6 +13,7 @@ from muxlab.linalg.arrays import Array, as_vector, bits_for, finite_array, lengt
 from muxlab.linalg.precision import SINGLE_NOISE
 from muxlab.linalg.unitaries import SILENT_REPAIR
 
+#: Such a state takes 268 MB, and preparing it needs several copies.
 MAX_STATE_QUBITS = 24
 BRA_REFUSAL = "This is a bra, whose entries are the conjugates of the amplitudes. Give its ket, as from bra.dag()."
 

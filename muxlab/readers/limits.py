@@ -16,15 +16,20 @@ MAX_MATRIX_QUBITS = 12
 MAX_TEXT_FIELDS = 13_000_000
 #: A 21-qubit state.
 MAX_LINES = 2_200_000
+#: An 11-qubit matrix.
 MAX_SHEET_CELLS = 1 << 22
+#: Brackets within brackets: more than any real file has, and well within Python's limit on recursion.
 MAX_NESTING = 32
+#: Characters in one formula. Each is read in Python, so a longer one would be slow.
 MAX_EXPRESSION = 2000
+#: A round number below the 127 qubits that a circuit can store.
 MAX_CIRCUIT_QUBITS = 100
 #: After loops, gate definitions and controls are expanded. An exact 10-qubit unitary has about 2 million gates.
 MAX_GATES = 10_000_000
 
 _IS_SPACE = np.isin(np.arange(256), list(b" \t\n\v"))
 _IS_MARK = np.isin(np.arange(256), list(b",;|\t[{"))
+#: Characters that are counted at once, which bounds the memory for counting.
 _CHUNK = 1 << 22
 
 

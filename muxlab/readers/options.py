@@ -1,4 +1,4 @@
-"""The options that settle an ambiguous file."""
+"""The options that resolve an ambiguous file."""
 
 import shlex
 from collections.abc import Collection
@@ -6,6 +6,9 @@ from dataclasses import dataclass
 from typing import Literal
 
 from muxlab.base.errors import InputError, check_choice, check_integer, quote
+
+#: A message lists this many of the names to choose from, and this much of one name.
+NAMES_SHOWN, NAME_LENGTH = 12, 40
 
 UNITS = ("radians", "degrees")
 DECIMALS = (".", ",")
@@ -65,5 +68,6 @@ def choose(names: Collection[str], wanted: str | None, what: str) -> str:
     if not names:
         raise InputError(f"The file has no {what} with numbers in it.")
     cause = f"has {len(names)} {what}s" if wanted is None else f"has no {what} {quote(wanted)}, only"
-    listed = ", ".join(map(quote, list(names)[:12]))
-    raise InputError(f"The file {cause}: {listed}. Choose one, as in {option_hint('name', next(iter(names))[:40])}.")
+    listed = ", ".join(map(quote, list(names)[:NAMES_SHOWN]))
+    hint = option_hint("name", next(iter(names))[:NAME_LENGTH])
+    raise InputError(f"The file {cause}: {listed}. Choose one, as in {hint}.")

@@ -43,6 +43,9 @@ _DECORATIONS = {"\x1b": re.compile(r"\x1b\[[0-9;]*+m"), "```": re.compile(r"^```
 _SUPERSCRIPT = re.compile("[⁻⁺]?[⁰¹²³⁴-⁹]+")
 _FRACTION = re.compile("([0-9]*)([¼-¾⅐-⅞])")
 
+#: UTF-16 without a mark shows in this many bytes: every other one of its digits' bytes is 0.
+_HEAD_BYTES = 4096
+
 
 class Source(NamedTuple):
     """What a file or a paste box held."""
@@ -108,7 +111,7 @@ def _plain_run(run: re.Match[str]) -> str:
 
 def _decode(content: bytes, encoding: str | None) -> str:
     encoding = encoding or next((name for mark, name in _MARKS if content.startswith(mark)), None)
-    head = content[:4096]
+    head = content[:_HEAD_BYTES]
     if encoding is None and head.count(0) > len(head) // 4:
         encoding = "utf-16-le" if head[1::2].count(0) > head[0::2].count(0) else "utf-16-be"
     try:

@@ -10,6 +10,7 @@ DEFAULT_GATE_LIMIT = 2000
 _SMALLEST_PHASE_SHOWN = 10 * NOISE
 # In pixels.
 _COLUMN_WIDTH = 30
+#: Pixels for a rotation's name and angle.
 _ROTATION_WIDTH = 58
 
 

@@ -8,6 +8,7 @@ from muxlab.circuits.drawing import shapes
 from muxlab.linalg.arrays import Array
 from muxlab.linalg.gray import set_bits
 
+#: Pixels for one line of labels.
 _LABEL_ROOM = 16
 _FADED = 'opacity=".25" class="faded"'
 

@@ -6,6 +6,7 @@ Wires and text use `currentColor`, so a drawing follows the page's theme and is 
 from collections.abc import Iterable, Sequence
 from html import escape
 
+# Lengths are in pixels. The left margin holds the names of the wires.
 WIRE_GAP = 26
 LEFT_MARGIN = 34
 TOP_MARGIN = 16

@@ -74,7 +74,7 @@ def jordan_sizes(n: int, largest: int | None = None) -> JordanSizes:
 
 
 def jordan_formula(sizes: JordanSizes, times: BlockTimes) -> BlockCost:
-    """Eq. (40) without the term that the scan repeats, and Eq. (41) as printed."""
+    """Eq. (40) with its repeated term counted once, and Eq. (41) as printed."""
     rounds, rungs = 2 ** (sizes.p + 1), 2**sizes.p
     largest = [max(group, default=0) for group in sizes.groups]
     fans = 2 * (max(largest[:2]) + max(largest[2:])) * times.duration("not", 2)

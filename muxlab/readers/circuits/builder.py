@@ -7,7 +7,7 @@ import numpy as np
 
 from muxlab.base.errors import InputError
 from muxlab.circuits.circuit import Circuit
-from muxlab.circuits.gates import NO_CONTROL, Gates, Kind, target_matrices
+from muxlab.circuits.gates import NO_CONTROL, ROWS_AT_ONCE, Gates, Kind, target_matrices
 from muxlab.linalg.arrays import MAX_ANGLE, Array
 from muxlab.readers.limits import MAX_CIRCUIT_QUBITS, MAX_GATES, check_limit
 from muxlab.synthesis.controlled.gates import controlled_gates
@@ -17,7 +17,6 @@ Controls = Sequence[tuple[int, int]]
 
 #: Expanding a controlled gate takes far longer than copying a gate, so it counts as this many for each qubit.
 EXPANSION_COST = 100
-_ROWS_AT_ONCE = 1 << 16
 
 
 def _check_angle(angle: float) -> None:
@@ -52,7 +51,7 @@ class Builder:
         if controls and not controls[0][1]:
             self._rows.append((Kind.X, target, NO_CONTROL, 0.0))
         self.grow(1)
-        if len(self._rows) > _ROWS_AT_ONCE:
+        if len(self._rows) > ROWS_AT_ONCE:
             self._flush()
 
     def matrix(self, matrix: Array, target: int, controls: Controls = ()) -> None:

@@ -36,6 +36,7 @@ _NUMBER_COUNTS = {
     "ROTN": 3,
     "U_2_": 4,
 }
+#: A multiplexor of this many qubits is a line of half a million angles.
 _MAX_PLEXOR_QUBITS = 20
 
 

@@ -31,6 +31,9 @@ from muxlab.readers.sources import PathLike, Source, load, text_of, unpacked
 # How QuTiP heads a bra that it prints.
 _PRINTED_BRA = re.compile(r"Quantum object:.{0,200}type ?= ?'?bra")
 
+#: That heading comes first, so only this many characters are searched.
+_HEAD_LENGTH = 1000
+
 
 class Reading(NamedTuple):
     values: Array
@@ -51,7 +54,7 @@ def read_angles(
 ) -> Array:
     """Angles from text, CSV, TSV, JSON, .npy, .npz, .mat, .xlsx or my_moo's out_phis.txt.
 
-    The options are needed only where a file is ambiguous, and then an error or a warning names the one that settles it.
+    The options are needed only where a file is ambiguous, and then an error or a warning names the one to give.
 
     Args:
         path: The file. Its content decides its format.
@@ -212,7 +215,7 @@ def _content(
     if isinstance(variable, NumberArray):
         return variable
     text = whole_text(variable)
-    if wanted == "state" and _PRINTED_BRA.search(text[:1000]):
+    if wanted == "state" and _PRINTED_BRA.search(text[:_HEAD_LENGTH]):
         raise InputError(BRA_REFUSAL)
     if typeset := read_latex(text) or read_pretty(text) or (read_dirac(text) if wanted == "state" else None):
         return typeset

@@ -1,42 +1,23 @@
-"""Any circuit in Clifford gates and T, with one budget for the whole."""
+"""The public calls that give a circuit or a target in Clifford gates and T."""
 
-from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 
 from muxlab.base.errors import InputError, check_amount, quote
 from muxlab.base.progress import Flag, Monitor, Progress
-from muxlab.circuits.circuit import Circuit, gates_of
-from muxlab.circuits.gates import Gates, Kind, is_rotation
-from muxlab.circuits.simplify import merge_rotations, total_phase
-from muxlab.linalg.arrays import Array
-from muxlab.linalg.lifts import sparsest_lift
-from muxlab.linalg.norms import angle_for_error, infidelity, operator_error
-from muxlab.linalg.rotations import rotation
-from muxlab.synthesis.clifford_t.rounding import FINEST, chosen_method, nearest_eighth, round_rz
-from muxlab.synthesis.clifford_t.words import Word, reduced
-from muxlab.synthesis.multiplexors.multiplexor import Multiplexor, walk_circuit
-from muxlab.synthesis.multiplexors.u2 import branches_of
-from muxlab.synthesis.result import Distances, Result
-from muxlab.synthesis.walsh.problems import WorstAngle
-from muxlab.synthesis.walsh.searches import fewest_terms
-from muxlab.synthesis.walsh.walks import walks_of
-
-#: Above this size the error is the sum of the rotations' errors, a proven bound.
-MAX_MEASURED_QUBITS = 8
-MAX_GATES = 30_000_000
-
-#: An angle this near a multiple of π/4 is that multiple.
-_EXACT = 2e-14
-
-# Cliffords that turn each axis to z, before and after.
-_TO_Z: dict[Kind, tuple[Word, Word]] = {
-    Kind.RZ: ((), ()),
-    Kind.RX: ((Kind.H,), (Kind.H,)),
-    Kind.RY: ((Kind.SDG, Kind.H), (Kind.H, Kind.S)),
-}
-
-Measure = Callable[[Circuit], Distances]
+from muxlab.circuits.circuit import Circuit
+from muxlab.linalg.arrays import finite_array
+from muxlab.linalg.states import unit_vector
+from muxlab.linalg.unitaries import MAX_REPAIR, unitary_matrix
+from muxlab.synthesis.budget import Budget
+from muxlab.synthesis.clifford_t import budget_split
+from muxlab.synthesis.clifford_t.rounding import chosen_method
+from muxlab.synthesis.clifford_t.whole_circuits import rounded_circuit
+from muxlab.synthesis.multiplexors.multiplexor import Multiplexor
+from muxlab.synthesis.multiplexors.u2 import U2Multiplexor
+from muxlab.synthesis.result import Result, changed
+from muxlab.synthesis.unitaries.compilation import MAX_QUBITS
 
 
 def to_clifford_t(
@@ -47,126 +28,96 @@ def to_clifford_t(
     progress: Progress = None,
     cancel: Flag | None = None,
 ) -> Result:
-    """The circuit in Clifford gates, T and T†, within `max_error` of it, global phase included.
+    """A circuit with its rotations rounded to Clifford gates, T and T†, global phase included.
 
-    Given a `Multiplexor`, it shares the error between dropping Walsh terms and rounding the kept ones, for the fewest
-    T gates. `method` is "ross-selinger", which needs the qiskit extra, or "solovay-kitaev"; "auto" takes the first if
-    it can. Above 8 qubits the error of a circuit is a bound, and `error_is_bound` says so.
+    Args:
+        circuit: A `Circuit`, or a `Result`, whose budget counts from its circuit. A `Multiplexor` is passed on to
+            `compile_clifford_t`.
+        max_error: The error in the operator norm. 0 is met if every angle is a multiple of π/4.
+        method: "ross-selinger", which needs the qiskit extra, or "solovay-kitaev". "auto" takes the first if it can.
+        progress: True for a bar, or a function of the fraction done.
+        cancel: A `threading.Event` that stops the work.
 
-    >>> from muxlab import compile_diagonal
-    >>> to_clifford_t(compile_diagonal([0] * 7 + [np.pi]).circuit, max_error=0).circuit.t_count
-    7
+    Returns:
+        The circuit and its error. Above 8 qubits that is a bound, and `error_is_bound` says so.
+
+    Raises:
+        InputError: The budget cannot be met, the method is unknown, or the input is no circuit.
+        Cancelled: `cancel` was set.
+
+    Example:
+        >>> from muxlab import compile_diagonal
+        >>> to_clifford_t(compile_diagonal([0] * 7 + [np.pi]).circuit, max_error=0).circuit.t_count
+        7
     """
-    limit, method, monitor = (
-        check_amount("max_error", max_error),
-        chosen_method(method),
-        Monitor(progress, None, cancel),
-    )
+    limit = check_amount("max_error", max_error)
     if isinstance(circuit, Multiplexor):
-        result = _multiplexor_within(circuit, limit, method, monitor)
-    elif isinstance(circuit, Circuit | Result):
-        circuit = circuit.circuit if isinstance(circuit, Result) else circuit
-        measure = _against(circuit.unitary(), Circuit.unitary) if circuit.num_qubits <= MAX_MEASURED_QUBITS else None
-        result = rounded_within(circuit, limit, limit, method, measure, monitor)
-    else:
-        raise InputError(f"to_clifford_t takes a Circuit, a Result or a Multiplexor, not {quote(circuit)}.")
+        return compile_clifford_t(circuit, max_error=limit, method=method, progress=progress, cancel=cancel)
+    method, monitor = chosen_method(method), Monitor(progress, None, cancel)
+    if not isinstance(circuit, Circuit | Result):
+        raise InputError(
+            f"to_clifford_t takes a Circuit, a Result or a Multiplexor, not {quote(circuit)}. "
+            "For a matrix or a state, use compile_clifford_t."
+        )
+    result = rounded_circuit(circuit.circuit if isinstance(circuit, Result) else circuit, limit, method, monitor)
     monitor.report(1.0)
     return result
 
 
-def _against(target: Array, simulate: Callable[[Circuit], Array]) -> Measure:
-    def measure(circuit: Circuit) -> Distances:
-        actual = simulate(circuit)
-        # The rounding of 1/√2 has the same sign in every Hadamard, and a long word has thousands of them.
-        actual *= np.linalg.norm(target) / np.linalg.norm(actual)
-        return operator_error(actual, target), infidelity(actual, target)
-
-    return measure
-
-
-def _multiplexor_within(mux: Multiplexor, limit: float, method: str, monitor: Monitor) -> Result:
-    """Most of the error goes on dropping: a term costs some 30 T gates, and halving its rounding error only 3."""
-    measure = _against(rotation(mux.axis, mux.gate_angles), branches_of)
-    problem = WorstAngle(sparsest_lift(mux.phi))
-    results = []
-    # Near the limit of floating point, rounding needs the whole budget.
-    for place, share in enumerate((0.12, 0.3) if 0.12 * limit > 2 * FINEST * len(mux.phi) else (1.0,)):
-        step = monitor.part(place / 2, (place + 1) / 2)
-        plan = fewest_terms(problem, max(angle_for_error(limit * (1 - share)), _EXACT), step.part(0, 0.5))
-        circuit = walk_circuit(walks_of(plan)[0], mux)
-        results.append(rounded_within(circuit, limit, limit * share, method, measure, step.part(0.5, 1)))
-    exact = walk_circuit(walks_of(fewest_terms(problem, _EXACT, Monitor(time_limit=0)))[0], mux)
-    if not any(_needs_rounding(gates_of(exact))):
-        results.append(rounded_within(exact, limit, limit, method, measure, monitor.part(1, 1)))
-    return min(results, key=lambda result: result.circuit.t_count)
-
-
-def _needs_rounding(gates: Gates) -> list[bool]:
-    return [nearest_eighth(angle).error > _EXACT for angle in gates.angles[is_rotation(gates.kinds)].tolist()]
-
-
-def rounded_within(
-    circuit: Circuit, limit: float, safe: float, method: str, measure: Measure | None, monitor: Monitor
+def compile_clifford_t(
+    target: Any,
+    *,
+    max_error: float | None = None,
+    max_infidelity: float | None = None,
+    method: str = "auto",
+    time_limit: float | None = None,
+    progress: Progress = None,
+    cancel: Flag | None = None,
 ) -> Result:
-    """Rounding errors that add up to `safe` are sure to fit the limit. They mostly cancel, so try larger ones first."""
-    gates, phase = merge_rotations(gates_of(circuit), circuit.num_qubits)
-    circuit = Circuit(circuit.num_qubits, gates, circuit.global_phase + phase)
-    count = sum(_needs_rounding(gates))
-    share = _share(gates, min(safe, 2.0), count)
-    spreads = [count**0.5 * factor for factor in (1.3, 0.7, 0.35)] if measure else []
-    for spread in [*(spread for spread in spreads if spread > 1.5 and share * count > 1e-10), 1.0]:
-        rounded, bound = _rounded(circuit, share * spread, method, monitor)
-        if measure is None:
-            return Result(rounded, method, (bound, min(bound**2, 1.0)), error_is_bound=True)
-        result = Result(rounded, method, measure(rounded))
-        if result.error <= limit or count == 0:
-            return result
-    raise InputError(f"max_error={limit:g} is finer than floating point can check on this circuit. Give a larger one.")
+    """A target in few T gates, with one budget that is split between compiling it and rounding its rotations.
+
+    Args:
+        target: A `Multiplexor`, a `U2Multiplexor`, a unitary matrix, or a state as a unit vector.
+        max_error: The error in the operator norm, global phase included. With no budget the circuit is exact, which
+            needs every angle to be a multiple of π/4.
+        max_infidelity: For a matrix or a state, the infidelity, in place of `max_error`.
+        method: How to round, as in `to_clifford_t`.
+        time_limit: After this many seconds of searching for shorter circuits, round the best so far.
+        progress: True for a bar, or a function of the fraction done.
+        cancel: A `threading.Event` that stops the work.
+
+    Returns:
+        A circuit of Clifford gates, T and T†, with its error against the target.
+
+    Raises:
+        InputError: The budget cannot be met, two budgets are given, or the target is none of these things.
+        Cancelled: `cancel` was set.
+
+    Example:
+        >>> compile_clifford_t([0.6, 0, 0, 0.8], max_infidelity=1e-4).infidelity <= 1e-4
+        True
+    """
+    budget, method, monitor = Budget(max_error, max_infidelity), chosen_method(method), Monitor(progress, None, cancel)
+    if max_infidelity is not None and isinstance(target, Multiplexor | U2Multiplexor):
+        raise InputError("max_infidelity is for a matrix or a state. For a multiplexor, give max_error.")
+    seconds = None if time_limit is None else check_amount("time_limit", time_limit)
+    result = budget_split.fewest_t_gates(_target_of(target), budget, method, monitor, seconds)
+    return changed(result, method=method, chosen=method)
 
 
-def _share(gates: Gates, budget: float, count: int) -> float:
-    """Each rotation's part of the budget. Those that are nearly multiples of π/4 take less, and leave more."""
-    if count == 0:
-        return _EXACT
-    if budget == 0:
-        raise InputError(
-            "max_error=0 cannot be met: a rotation that is no multiple of π/4 has no exact word in Clifford gates and "
-            f"T, and this circuit has {count}. Give a budget above 0."
-        )
-    misses = np.sort([nearest_eighth(angle).error for angle in gates.angles[is_rotation(gates.kinds)].tolist()])
-    shares = (budget * (1 - 1e-6) - 2e-14 - np.append(0, np.cumsum(misses[:-1]))) / np.arange(len(misses), 0, -1)
-    share = float(shares.max())
-    if share < FINEST:
-        raise InputError(
-            f"max_error={budget:g} is finer than floating point can check: it leaves less than {FINEST:g} for each "
-            f"rotation. Give at least {1.3 * count * FINEST:.2g}."
-        )
-    return share
-
-
-def _rounded(circuit: Circuit, error: float, method: str, monitor: Monitor) -> tuple[Circuit, float]:
-    """The circuit with each rotation rounded to within `error`, and the sum of their errors."""
-    gates = gates_of(circuit)
-    places = np.flatnonzero(is_rotation(gates.kinds))
-    distinct, which = np.unique(
-        np.column_stack([gates.kinds[places], gates.angles[places]]), axis=0, return_inverse=True
+def _target_of(given: Any) -> budget_split.Target:
+    if isinstance(given, Multiplexor):
+        return budget_split.walsh_target(given)
+    if isinstance(given, U2Multiplexor):
+        return budget_split.multiplexor_target(given)
+    if isinstance(given, np.ndarray | list | tuple):
+        numbers = finite_array(given, "The target")
+        if numbers.ndim == 2:
+            return budget_split.unitary_target(unitary_matrix(numbers, MAX_QUBITS))
+        # Other calls read a plain list as angles, so only a unit vector is taken for a state.
+        if numbers.ndim == 1 and abs(np.linalg.norm(numbers) - 1) <= MAX_REPAIR:
+            return budget_split.state_target(unit_vector(numbers))
+    raise InputError(
+        f"compile_clifford_t takes a multiplexor, a unitary or a unit vector, not {quote(given)}. "
+        "For angles, give Multiplexor(angles). For a circuit, use to_clifford_t."
     )
-    uses = np.bincount(which.reshape(-1), minlength=len(distinct))
-    words, phases, bound, size = [], [circuit.global_phase], 0.0, len(gates)
-    for place, (kind, angle) in enumerate(distinct.tolist()):
-        monitor.check()
-        found = round_rz(angle, error, method)
-        before, after = _TO_Z[Kind(int(kind))]
-        words.append(np.array(reduced(before + found.word + after), dtype=np.int8))
-        phases.append(found.phase * uses[place])
-        bound, size = bound + found.error * uses[place], size + len(words[-1]) * uses[place]
-        if size > MAX_GATES:
-            cure = "Give a larger max_error" + (", or install the qiskit extra." if method != "ross-selinger" else ".")
-            raise InputError(f"The circuit would have more than {MAX_GATES:,} gates. {cure}")
-        monitor.report((place + 1) / len(distinct))
-    lengths = np.ones(len(gates), dtype=np.int64)
-    chosen = [words[word] for word in which.reshape(-1).tolist()]
-    lengths[places] = [len(word) for word in chosen]
-    kinds, targets, controls = (np.repeat(column, lengths) for column in gates.columns[:3])
-    kinds[is_rotation(kinds)] = np.concatenate([kinds[:0], *chosen])
-    return Circuit(circuit.num_qubits, Gates.of(kinds, targets, controls), total_phase(np.array(phases))), float(bound)

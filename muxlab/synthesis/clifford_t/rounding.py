@@ -25,6 +25,13 @@ FINEST = NOISE
 #: In older releases the solver reuses cached solutions wrongly, and panics.
 MIN_QISKIT = (2, 5, 2)
 
+#: The solver's ε is twice the operator norm at the best phase. The smaller factors are there in case that changes.
+_EPSILON_FACTORS = (2.0, 1.0, 0.5, 0.1)
+#: Words are a few gates long at this ε already, so a larger one saves nothing.
+_LARGEST_EPSILON = 0.5
+#: The distinct angles of a multiplexor of 12 controls.
+_CACHED_WORDS = 1 << 12
+
 # Qiskit's solver keeps its working precision and its caches in globals.
 _GRIDSYNTH = Lock()
 
@@ -61,7 +68,7 @@ def nearest_eighth(angle: float) -> Approximation:
     return Approximation(PHASE_WORDS[eighths % 8], -(eighths % 16) * np.pi / 8, float(2 * abs(np.sin(miss / 4))))
 
 
-@lru_cache(maxsize=4096)
+@lru_cache(maxsize=_CACHED_WORDS)
 def round_rz(angle: float, error: float, method: str) -> Approximation:
     """Rz(angle) to within `error`, measured. Opposite angles, and those π/2 apart, share one solution."""
     if (simple := nearest_eighth(angle)).error <= error:
@@ -75,8 +82,7 @@ def round_rz(angle: float, error: float, method: str) -> Approximation:
         )
     options: Iterator[Approximation]
     if method == "ross-selinger":
-        # Its ε is twice the operator norm at the best phase. The smaller ones are there in case that changes.
-        options = (ross_selinger(angle, error * factor) for factor in (2.0, 1.0, 0.5, 0.1))
+        options = (ross_selinger(angle, error * factor) for factor in _EPSILON_FACTORS)
     else:
         options = solovay_kitaev.levels(rotation("z", angle))
     found = next((option for option in options if option.error <= error), None)
@@ -92,7 +98,7 @@ def ross_selinger(angle: float, epsilon: float) -> Approximation:
     gridsynth = require("qiskit.synthesis", "qiskit").gridsynth_rz
     with _GRIDSYNTH:
         _clear_gridsynth_caches()
-        circuit = gridsynth(float(angle), float(min(epsilon, 0.5)))
+        circuit = gridsynth(float(angle), float(min(epsilon, _LARGEST_EPSILON)))
     names = (instruction.operation.name for instruction in circuit.data)
     return measured(reduced(KIND_BY_NAME[name] for name in names if name != "id"), rotation("z", angle))
 

@@ -30,11 +30,22 @@ _MAX_CONTROLS = {"permutation": 8, "class": 18}
 def error_table(mux: Multiplexor, *, fit: str = "mean", by: str = "auto") -> "pd.DataFrame":
     """The linearized error max|φ′ − φ|, with a row for each permutation and a column for each deficit.
 
-    Permutations that drop the same controls form an equivalence class, and have the same error. `by="class"` keeps
-    just enough rows for every class to appear: 253 in place of 3,628,800 at 10 controls. `"auto"` does so above 6.
+    Args:
+        mux: A `Multiplexor`, or its angles.
+        fit: How the angles of merged branches become one, as in `truncate`.
+        by: "permutation" gives a row for each. Permutations that drop the same controls form an equivalence class, and
+            have the same error. "class" keeps just enough rows for every class to appear: 253 in place of 3,628,800 at
+            10 controls. "auto" does so above 6 controls.
 
-    >>> error_table(Multiplexor([0.0, 0.0, 1.0, 1.0])).loc[["(2,1)"]].values.tolist()
-    [[0.0, 0.0, 0.5]]
+    Returns:
+        A DataFrame, indexed by the permutations in my_moo's notation.
+
+    Raises:
+        InputError: There are more than 8 controls by permutation or 18 by class, or an option is unknown.
+
+    Example:
+        >>> error_table(Multiplexor([0.0, 0.0, 1.0, 1.0])).loc[["(2,1)"]].values.tolist()
+        [[0.0, 0.0, 0.5]]
     """
     import pandas as pd
 

@@ -24,9 +24,17 @@ AXES = ("x", "y", "z")
 class Multiplexor:
     """Applies exp(i·φ_b·σ) to qubit 0 when qubits 1, 2, … hold the bits of b, lowest first.
 
-    >>> mux = Multiplexor([0.1, 0.2, 0.3, 0.4])
-    >>> mux.num_controls, mux.circuit().cnot_count
-    (2, 4)
+    Args:
+        phi: The angle φ_b of each of the 2**k branches, in radians.
+        axis: The Pauli matrix σ: "x", "y" or "z".
+
+    Raises:
+        InputError: The angles are not 2**k finite real numbers, or the axis is unknown.
+
+    Example:
+        >>> mux = Multiplexor([0.1, 0.2, 0.3, 0.4])
+        >>> mux.num_controls, mux.circuit().cnot_count
+        (2, 4)
     """
 
     def __init__(self, phi: Any, axis: str = "y") -> None:
@@ -35,7 +43,22 @@ class Multiplexor:
 
     @classmethod
     def from_gate_angles(cls, theta: Any, axis: str = "y") -> "Multiplexor":
-        """The multiplexor whose branch b is the gate RY(theta[b]), as in Qiskit: φ = −θ/2."""
+        """The multiplexor whose branch b is the gate RY(theta[b]), as in Qiskit.
+
+        Args:
+            theta: The gate angle of each of the 2**k branches, in radians.
+            axis: "x", "y" or "z", for the gates RX, RY or RZ.
+
+        Returns:
+            The multiplexor with φ = −θ/2.
+
+        Raises:
+            InputError: The angles are not 2**k finite real numbers, or the axis is unknown.
+
+        Example:
+            >>> Multiplexor.from_gate_angles([1.0, -0.5]).phi.tolist()
+            [-0.5, 0.25]
+        """
         return cls(marked(0.0 - angle_vector(theta) / 2, is_single(theta)), axis)
 
     @property
@@ -45,10 +68,12 @@ class Multiplexor:
 
     @property
     def axis(self) -> str:
+        """The axis of every branch's rotation: "x", "y" or "z"."""
         return self._axis
 
     @property
     def num_controls(self) -> int:
+        """The k of the 2**k branches."""
         return bits_for(len(self._phi))
 
     @property
@@ -67,12 +92,39 @@ class Multiplexor:
         return self.walsh_angles
 
     def unitary(self) -> Array:
-        """The block-diagonal matrix."""
+        """The multiplexor's matrix.
+
+        Returns:
+            A block-diagonal array, with a 2×2 block for each branch.
+
+        Raises:
+            InputError: There are more than 12 controls.
+
+        Example:
+            >>> Multiplexor([0, np.pi / 2]).unitary()[2:, 2:].real.round().tolist()
+            [[0.0, 1.0], [-1.0, 0.0]]
+        """
         check_dense_size(self.num_controls)
         return direct_sum(rotation(self._axis, self.gate_angles))
 
     def circuit(self, permutation: Any = "low", *, time_reversed: bool = False) -> Circuit:
-        """The exact Gray-code circuit, with 2**k CNOTs, under a bit permutation in my_moo's notation."""
+        """The exact Gray-code circuit. `approximate` finds shorter ones where there is structure.
+
+        Args:
+            permutation: The order of the controls in the code: "low", "high", or a permutation in my_moo's notation,
+                such as (3, 1, 2).
+            time_reversed: Whether to go through the code backwards, which keeps the matrix.
+
+        Returns:
+            A circuit of 2**k rotations and, if there is a control, 2**k CNOTs.
+
+        Raises:
+            InputError: The permutation does not hold each of 1 to k once.
+
+        Example:
+            >>> [gate.name for gate in Multiplexor([0.1, 0.3]).circuit()]
+            ['ry', 'cx', 'ry', 'cx']
+        """
         terms = grayish_code(check_permutation(permutation, self.num_controls))
         terms = terms[::-1] if time_reversed else terms
         return walk_circuit(Walk(terms, self.walsh_angles[terms]), self)
@@ -95,7 +147,15 @@ class Multiplexor:
         return multiplexor_chart(self.phi, label).holoviews()
 
     def to_svg(self) -> str:
-        """The half-moon symbol."""
+        """The multiplexor's symbol, with a half moon on each control.
+
+        Returns:
+            The text of an SVG picture.
+
+        Example:
+            >>> Multiplexor([0.1, 0.3]).to_svg()[:4]
+            '<svg'
+        """
         return draw_symbol(self.num_controls, f"R{self._axis}")
 
     def __eq__(self, other: object) -> bool:

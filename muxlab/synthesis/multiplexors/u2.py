@@ -27,10 +27,15 @@ from muxlab.synthesis.result import Result, with_target
 class U2Multiplexor:
     """Applies the 2×2 unitary `matrices[b]` to qubit 0 when qubits 1, 2, … hold the bits of b, lowest first.
 
-    >>> toffoli = U2Multiplexor([np.eye(2)] * 3 + [[[0, 1], [1, 0]]])
-    >>> circuit, phases = toffoli.circuit_up_to_diagonal()
-    >>> circuit.cnot_count, np.allclose(np.exp(1j * phases)[:, None] * circuit.unitary(), toffoli.unitary())
-    (3, True)
+    Args:
+        matrices: 2**k unitaries, in the shape (2**k, 2, 2). Those that are off by rounding are repaired.
+
+    Raises:
+        InputError: The shape is another, or a matrix is far from unitary.
+
+    Example:
+        >>> U2Multiplexor([np.eye(2)] * 3 + [[[0, 1], [1, 0]]])
+        <U2Multiplexor: 2 controls>
     """
 
     def __init__(self, matrices: Any) -> None:
@@ -47,6 +52,7 @@ class U2Multiplexor:
 
     @property
     def num_controls(self) -> int:
+        """The k of the 2**k branches."""
         return bits_for(len(self._matrices))
 
     @cached_property
@@ -55,16 +61,47 @@ class U2Multiplexor:
         return frozen(np.arctan2(np.abs(self._matrices[:, 0, 1]), np.abs(self._matrices[:, 0, 0])))
 
     def unitary(self) -> Array:
-        """The block-diagonal matrix."""
+        """The multiplexor's matrix.
+
+        Returns:
+            A block-diagonal array, with a 2×2 block for each branch.
+
+        Raises:
+            InputError: There are more than 12 controls.
+
+        Example:
+            >>> U2Multiplexor([np.eye(2), np.diag([1, -1])]).unitary().diagonal().real.tolist()
+            [1.0, 1.0, 1.0, -1.0]
+        """
         check_dense_size(self.num_controls)
         return direct_sum(self._matrices)
 
     def circuit(self) -> Circuit:
-        """An exact circuit of at most 3·(2**k − 1) CNOTs. `approximate` finds shorter ones where there is structure."""
+        """An exact circuit. `approximate` finds shorter ones where there is structure.
+
+        Returns:
+            A circuit of at most 3·(2**k − 1) CNOTs, global phase included.
+
+        Example:
+            >>> toffoli = U2Multiplexor([np.eye(2)] * 3 + [[[0, 1], [1, 0]]])
+            >>> np.allclose(toffoli.circuit().unitary(), toffoli.unitary())
+            True
+        """
         return followed_by_diagonal(*self.circuit_up_to_diagonal())
 
     def circuit_up_to_diagonal(self) -> tuple[Circuit, Array]:
-        """(circuit, phases): at most 2**k − 1 CNOTs, and the multiplexor is diag(e^(i·phases)) after the circuit."""
+        """A shorter circuit, which leaves out a last diagonal.
+
+        Returns:
+            (circuit, phases). The circuit has at most 2**k − 1 CNOTs, and diag(e^(i·phases)) after it completes the
+            multiplexor.
+
+        Example:
+            >>> toffoli = U2Multiplexor([np.eye(2)] * 3 + [[[0, 1], [1, 0]]])
+            >>> circuit, phases = toffoli.circuit_up_to_diagonal()
+            >>> circuit.cnot_count, np.allclose(np.exp(1j * phases)[:, None] * circuit.unitary(), toffoli.unitary())
+            (3, True)
+        """
         gates, phase, diagonal = gates_up_to_diagonal(self._matrices, 0, range(1, self.num_controls + 1))
         return Circuit(self.num_controls + 1, gates, phase), np.angle(diagonal)
 
@@ -86,7 +123,15 @@ class U2Multiplexor:
         return multiplexor_chart(self.phi, label).holoviews()
 
     def to_svg(self) -> str:
-        """The half-moon symbol."""
+        """The multiplexor's symbol, with a half moon on each control.
+
+        Returns:
+            The text of an SVG picture.
+
+        Example:
+            >>> U2Multiplexor([np.eye(2)] * 2).to_svg()[:4]
+            '<svg'
+        """
         return draw_symbol(self.num_controls, "U")
 
     def __eq__(self, other: object) -> bool:

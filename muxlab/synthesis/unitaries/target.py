@@ -4,15 +4,12 @@ from muxlab.base.progress import Monitor
 from muxlab.base.tolerances import NOISE
 from muxlab.circuits.circuit import Circuit
 from muxlab.linalg.arrays import Array, bits_for
-from muxlab.linalg.norms import infidelity, operator_error
+from muxlab.linalg.norms import LARGEST_ERROR, infidelity, operator_error
 from muxlab.synthesis.budget import Budget
 from muxlab.synthesis.result import Distances, Result, with_factors
 from muxlab.synthesis.unitaries.factors import Subcircuit
 from muxlab.synthesis.unitaries.pieces import Piece
 from muxlab.synthesis.unitaries.structure import Structure, rounding_of
-
-#: No two unitaries are further apart.
-_LARGEST_ERROR = 2.0
 
 #: Many pieces may each drop their rounding, so under a fine budget each may drop only this share of it.
 _ROUNDING_SHARE = 0.01
@@ -22,7 +19,7 @@ class Unitary:
     def __init__(self, matrix: Array, budget: Budget, input_noise: float = 0.0) -> None:
         self.matrix, self.qubits = matrix, list(range(bits_for(len(matrix))))
         #: The largest root mean square residual that the budget allows. 0 if it sets no limit on the error.
-        self.allowed = min(budget.allowed_distance, _LARGEST_ERROR)
+        self.allowed = min(budget.allowed_distance, LARGEST_ERROR)
         rounding = rounding_of(matrix)
         if self.allowed:
             rounding = min(rounding, _ROUNDING_SHARE * max(self.allowed, NOISE))

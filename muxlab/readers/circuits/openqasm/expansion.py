@@ -4,7 +4,6 @@ import math
 from collections.abc import Sequence
 
 import numpy as np
-from scipy.linalg import schur
 
 from muxlab.base.errors import InputError, quote
 from muxlab.circuits.circuit import Circuit, gates_of
@@ -26,6 +25,8 @@ _BRANCH_CUT = 1e-12
 
 def principal_power(matrix: Array, powers: Sequence[float]) -> Array:
     """A unitary raised to each power in turn, with its eigenphases in (−π, π] each time, as the specification says."""
+    from scipy.linalg import schur
+
     triangle, vectors = schur(matrix, output="complex")
     values = np.diag(triangle)
     for power in powers:

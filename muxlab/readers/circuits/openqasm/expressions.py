@@ -28,6 +28,9 @@ _PRECEDENCE = {symbol: level for level, symbols in enumerate(_LEVELS) for symbol
 #: One step of an expression in postfix order: what to do, with what, and how many values it takes from the stack.
 _Step = tuple[str, Value, int]
 
+#: Programs repeat few distinct angles, such as pi/2, many times.
+_CACHED_EXPRESSIONS = 4096
+
 
 @dataclass
 class Scope:
@@ -128,7 +131,7 @@ def _arithmetic_of(text: str) -> Iterator[None]:
         raise InputError(f"{quote(text)} gives a function or an operator a value that it does not take.") from None
 
 
-@lru_cache(maxsize=4096)
+@lru_cache(maxsize=_CACHED_EXPRESSIONS)
 def _postfix(text: str, version: int) -> list[_Step]:
     """Definitions and loops evaluate one text many times, so it is parsed once."""
     check_limit(len(text), MAX_EXPRESSION, "characters in one expression")

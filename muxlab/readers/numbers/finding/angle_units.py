@@ -32,6 +32,9 @@ _NAMED_UNITS = {
 }
 _UNIT_MARKS = ("°", "deg", "rad", "π", "pi", "τ", "tau")
 
+#: Angles that people write in degrees are multiples of 2.5, and the largest is from a sixteenth of a turn to two turns.
+_DEGREE_STEP, _FEWEST_DEGREES, _MOST_DEGREES = 2.5, 22.5, 720
+
 
 def names_a_unit(heading: str) -> bool:
     return bool(_units_named(heading))
@@ -77,4 +80,5 @@ def _unit_of(heading: str) -> str | None:
 
 def _look_like_degrees(values: Array) -> bool:
     """Round numbers such as 22.5, 30 and 90 are far beyond one turn as radians."""
-    return values.size > 0 and 22.5 <= np.abs(values.real).max() <= 720 and not np.any(values.real % 2.5)
+    largest = np.abs(values.real).max(initial=0)
+    return bool(_FEWEST_DEGREES <= largest <= _MOST_DEGREES) and not np.any(values.real % _DEGREE_STEP)

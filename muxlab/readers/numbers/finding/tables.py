@@ -26,6 +26,9 @@ _REMARKED_NUMBER = re.compile(r"[^\W\d]++\.? [-+]?\d*+\.\d++")
 #: A row is judged by its first cells.
 _SAMPLE = 256
 
+#: A column is judged on this many rows from each end, so that the time does not grow with the table.
+_SAMPLE_ROWS = 20
+
 
 @dataclass(frozen=True)
 class Table:
@@ -54,7 +57,7 @@ class Table:
         return quote(self.heading(column)) if self.heading(column) else str(column + 1)
 
     def numeric_columns(self) -> list[int]:
-        sample = self.rows[:20] + self.rows[20:][-20:]
+        sample = self.rows[:_SAMPLE_ROWS] + self.rows[_SAMPLE_ROWS:][-_SAMPLE_ROWS:]
         return sorted({place for row in sample for place, cell in enumerate(row.cells) if stands_for_number(cell)})
 
 

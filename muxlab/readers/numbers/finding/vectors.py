@@ -22,7 +22,7 @@ from muxlab.readers.numbers.finding.tables import (
     table_of,
 )
 from muxlab.readers.numbers.text.cells import Row, cell_of, is_word, number_at
-from muxlab.readers.options import ReadOptions, Wanted, option_hint
+from muxlab.readers.options import NAMES_SHOWN, ReadOptions, Wanted, option_hint
 
 _WITH_UNIT = r"(_b|_?deg\w*|_?rad\w*)?( *[(\[/].*| in \w+| deg\w*| rad\w*)?"
 _ANGLE_NAME = re.compile(rf"(phi|φ|theta|θ|angles?|phases?|winkel|gate.angle){_WITH_UNIT}", re.IGNORECASE)
@@ -34,6 +34,9 @@ _SQUARED_NAME = re.compile(
     r"^p$|(?<![a-z])(probs?|probabilit(y|ies)(?! amp)|count(s|er)?|shots|populations?)(?![a-z])",
     re.IGNORECASE | re.MULTILINE,
 )
+
+#: A unit beside the numbers stands in one of the first columns. A long row is not searched beyond these.
+_UNIT_COLUMNS = 20
 
 
 class Found(NamedTuple):
@@ -163,7 +166,7 @@ def _in_columns(table: Table, columns: list[int], options: ReadOptions, wanted: 
 
 def _unit_column(table: Table) -> str:
     """The units that a column of their own gives."""
-    columns = [column for column, cell in enumerate(table.rows[0].cells[:20]) if names_a_unit(cell)]
+    columns = [column for column, cell in enumerate(table.rows[0].cells[:_UNIT_COLUMNS]) if names_a_unit(cell)]
     return "\n".join({cell for column in columns for cell in table.cells(column) if is_word(cell) or cell == "°"})
 
 
@@ -173,7 +176,7 @@ def _asked_for(table: Table, options: ReadOptions) -> list[int]:
     found = [column for column, name in enumerate(names) if name.casefold() == wanted]
     found = found or [column for column in range(table.width) if str(column + 1) == wanted]
     if len(found) != 1 or (options.pairs and found[0] + 1 >= table.width):
-        listed = ", ".join(map(table.name, range(min(table.width, 12))))
+        listed = ", ".join(map(table.name, range(min(table.width, NAMES_SHOWN))))
         raise InputError(f"There is no single column {quote(options.column)}. The columns, counted from 1: {listed}.")
     return [found[0], found[0] + 1] if options.pairs else found
 
@@ -209,7 +212,8 @@ def _evident(table: Table, columns: list[int], options: ReadOptions, wanted: Wan
     example = table.heading(columns[-1]) or columns[-1] + 1
     pairs = f", {option_hint('pairs', True)} for real and imaginary parts" * (wanted == "state" and len(columns) == 2)
     raise InputError(
-        f"{_odd_row(table)}There are {len(columns):,} columns of numbers: {', '.join(map(table.name, columns[:12]))}. "
+        f"{_odd_row(table)}There are {len(columns):,} columns of numbers: "
+        f"{', '.join(map(table.name, columns[:NAMES_SHOWN]))}. "
         f"Choose one with {option_hint('column', example)}{pairs}, "
         f"or {option_hint('column', 'all')} to read row after row."
     )

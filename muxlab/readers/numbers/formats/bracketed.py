@@ -50,6 +50,11 @@ _CLOSING = {"[": "]", "{": "}", "(": ")"}
 #: NumPy breaks a line only when the next number would pass column 75.
 _SHORTEST_WRAPPED_LINE = 37
 
+#: Units are named near the top, so only this many comments are read.
+_COMMENTS_READ = 20
+#: Room for the longest name of a function before a bracket, with its module.
+_NAME_LENGTH = 30
+
 
 class _Style(NamedTuple):
     wanted: Wanted
@@ -97,7 +102,9 @@ def scaled(block: NumberArray, scale: str) -> NumberArray:
 def _without_comments(text: str) -> tuple[str, str]:
     if not any(mark in text for mark in ("#", "%", "//", "(*")):
         return text, ""
-    return _COMMENT.sub(lambda match: "\n" * match[0].count("\n"), text), "\n".join(_COMMENT.findall(text)[:20])
+    return _COMMENT.sub(lambda match: "\n" * match[0].count("\n"), text), "\n".join(
+        _COMMENT.findall(text)[:_COMMENTS_READ]
+    )
 
 
 def _without_padding(text: str) -> str:
@@ -125,7 +132,7 @@ def _with_square_brackets(text: str) -> str:
     while bracket := _NEXT_BRACKET.match(text, position):
         before, symbol, position = bracket[0][:-1], bracket[1], bracket.end()
         if symbol in _CLOSING:
-            name = found[0] if (found := _NAME_AT_END.search(before[-30:])) else ""
+            name = found[0] if (found := _NAME_AT_END.search(before[-_NAME_LENGTH:])) else ""
             pieces += [before.removesuffix(name), name + symbol]
             opened.append((symbol, name, len(pieces) - 1))
             check_limit(len(opened), MAX_NESTING, "levels of brackets")

@@ -21,6 +21,11 @@ _UNIT_OF_HEADING = re.compile(r" +(?=[(\[])")
 #: The delimiter is judged on this many lines from the end, and on this much of each.
 _SAMPLE_LINES, _SAMPLE_LENGTH = 2000, 2000
 
+#: A title or a header is told by this many of its cells or characters, and ends within this many lines of the top.
+_HEADER_CELLS, _HEADER_LENGTH, _HEADER_LINES = 100, 200, 50
+#: A longer comment is no row of names.
+_MAX_HEADING = 200_000
+
 
 def read_delimited(text: str, options: ReadOptions, wanted: Wanted) -> Sheet:
     """The rows that hold something, with decimal points in their numbers."""
@@ -72,7 +77,7 @@ def _with_multiples_of_pi(lines: list[Line]) -> list[Line]:
 
 def _under_heading(rows: list[Row], heading: Line | None, delimiter: str) -> list[Row]:
     """numpy.savetxt writes its header as a comment, whose delimiter need not be that of the numbers."""
-    if heading is None or any(map(is_word, rows[0].cells[:100])) or len(heading[1]) > _SAMPLE_LENGTH * 100:
+    if heading is None or any(map(is_word, rows[0].cells[:_HEADER_CELLS])) or len(heading[1]) > _MAX_HEADING:
         return rows
     text = heading[1].strip(",;")
     for names in (text.split(delimiter), _FIELD_ENDS.split(_UNIT_OF_HEADING.sub("", text))):
@@ -88,14 +93,14 @@ def _is_name(cell: str) -> bool:
 
 def _is_text(line: str) -> bool:
     """Whether a line is a title or a header, going by its words."""
-    fields = [field for field in _FIELD_ENDS.split(line[:200]) if field]
+    fields = [field for field in _FIELD_ENDS.split(line[:_HEADER_LENGTH]) if field]
     words = sum(map(is_word, fields))
     return words > 0 and (2 * words > len(fields) or all(number_in(f) is None or f.isalpha() for f in fields))
 
 
 def _delimiter(lines: list[Line], heading: Line | None, options: ReadOptions, wanted: Wanted) -> str:
     """One of semicolon, tab, bar, comma and space."""
-    first = next((place for place, (_, line) in enumerate(lines[:50]) if not _is_text(line)), 0)
+    first = next((place for place, (_, line) in enumerate(lines[:_HEADER_LINES]) if not _is_text(line)), 0)
     header = lines[first - 1][1] if first else heading[1] if heading else None
     sample = [line[:_SAMPLE_LENGTH] for _, line in lines[first:][-_SAMPLE_LINES:]]
     sample = [_QUOTED.sub("0", line).strip(" ") for line in sample]

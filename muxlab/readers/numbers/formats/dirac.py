@@ -22,6 +22,9 @@ _GOES_ON = re.compile(r"\s*+[-+)/*]")
 _SIGN_OR_BRACKET = re.compile(r"[()>]|(?<![eE*/^])[-+]")
 _AFTER_FACTOR = re.compile(r"(?<=[\w)])\s*+(?=\|)|(?<=[\d)])\s*+(?=\([^()|]*+\|)")
 
+#: Far above the rounding of a sum of kets, and far below what a product of two kets would show.
+_LINEARITY_TOLERANCE = 1e-9
+
 
 def read_dirac(text: str) -> NumberArray | None:
     """The amplitudes, or None if the text is no sum of kets. A table with kets for labels is none."""
@@ -75,6 +78,6 @@ def _coefficients(term: str, labels: list[str]) -> Array:
     expression = _KET.sub(lambda ket: f" ket{ket[1]} ", _AFTER_FACTOR.sub("*", term))
     values = evaluate(expression, {f"ket{label}": point for label, point in zip(labels, points, strict=True)})
     values = np.broadcast_to(finite_array(values, "The amplitudes"), len(labels) + 1)
-    if abs(values[:-1] @ probe - values[-1]) > 1e-9 * np.abs(values).max():
+    if abs(values[:-1] @ probe - values[-1]) > _LINEARITY_TOLERANCE * np.abs(values).max():
         raise InputError(f"{quote(term.strip())} is no sum of kets with a number before each. Multiply it out.")
     return values[:-1]

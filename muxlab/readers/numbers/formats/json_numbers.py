@@ -26,6 +26,9 @@ _POSITION = re.compile(r"\|?[0-9]+>?")
 _COMPLEX_KEYS = (("re", "im"), ("real", "imag"), ("real", "imaginary"), ("re", "imag"))
 _UNIT_KEY = re.compile(r"(angle.?)?units?", re.IGNORECASE)
 
+#: A list that holds numbers shows one among this many items, and a number or a unit within this many characters.
+_SAMPLE_ITEMS, _SAMPLE_LENGTH = 100, 40
+
 
 def read_json(text: str, name: str | None, wanted: Wanted) -> NumberArray | Sheet | None:
     """What the document holds, or None if the text is not JSON."""
@@ -99,7 +102,7 @@ def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
 
 def _units_in(value: dict[str, Any]) -> list[str]:
     """From "unit": "degrees", or "degrees": true."""
-    named = [item[:40] for key, item in value.items() if isinstance(item, str) and _UNIT_KEY.fullmatch(key)]
+    named = [item[:_SAMPLE_LENGTH] for key, item in value.items() if isinstance(item, str) and _UNIT_KEY.fullmatch(key)]
     return named + [key for key, item in value.items() if item is True]
 
 
@@ -118,9 +121,9 @@ def _key_to_follow(value: dict[str, Any], name: str | None) -> str:
 
 def _has_numbers(value: Any, depth: int) -> bool:
     if isinstance(value, list | dict):
-        items = value.values() if isinstance(value, dict) else value[:100]
+        items = value.values() if isinstance(value, dict) else value[:_SAMPLE_ITEMS]
         return depth < MAX_NESTING and any(_has_numbers(item, depth + 1) for item in items)
-    return isinstance(value, float) or (isinstance(value, str) and any(map(str.isdigit, value[:40])))
+    return isinstance(value, float) or (isinstance(value, str) and any(map(str.isdigit, value[:_SAMPLE_LENGTH])))
 
 
 def _is_settings(value: Any) -> bool:

@@ -29,6 +29,7 @@ _REFUSED = {
     re.compile(b"MATLAB 7\\.3 MAT|\x89HDF"): "an HDF5 or MATLAB 7.3 file. Save it with save(..., '-v7') or numpy.save",
     re.compile(b"%PDF-|\x89PNG|\xff\xd8\xff"): "a PDF or a picture. Paste the numbers themselves",
 }
+#: A .mat file that takes longer than this to read is damaged.
 _MAT_SECONDS = 60
 
 

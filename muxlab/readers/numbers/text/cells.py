@@ -27,6 +27,9 @@ _LETTER_FOR_DIGIT = re.compile(r"[-+]?[Oolx~≈<>$][.,]?[0-9]*+(?:\.[0-9]++|(?<=
 #: Stands for a workbook's formula that has no stored value, and that muxlab cannot work out.
 UNCALCULATED = "#UNCALCULATED!"
 
+#: Headings and marks for missing values repeat, and a file has few different ones.
+_CACHED_CELLS = 4096
+
 
 class Row(NamedTuple):
     #: Counted from 1, or 0 where the input has no lines.
@@ -100,7 +103,7 @@ def number_in(cell: str) -> complex | None:
         return _expression_in(cell) if 0 < len(cell) <= MAX_EXPRESSION else None
 
 
-@lru_cache(maxsize=4096)
+@lru_cache(maxsize=_CACHED_CELLS)
 def _expression_in(cell: str) -> complex | None:
     try:
         return None if _DATE.fullmatch(cell) else complex(evaluate(cell))

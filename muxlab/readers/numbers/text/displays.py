@@ -33,6 +33,11 @@ _REMARK = re.compile(r"\s*+(?:[#%]|[^\W\d]{3}[^\[{(\d]*+$)")
 #: A line's number, counted from 1, and its text.
 Line = tuple[int, str]
 
+#: Units are named near the top, and footnotes are few, so only this many of each are read.
+_COMMENT_LINES, _FOOTNOTE_LINES = 50, 20
+#: A sentence shows itself within this many words.
+_OPENING_WORDS = 20
+
 
 class Display(NamedTuple):
     lines: list[Line]
@@ -71,7 +76,9 @@ def display_of(text: str, wanted: Wanted) -> Display:
     lines = _unfolded(lines[1:] if scale else lines, wanted)
     if not lines:
         raise InputError("The input holds no numbers. Give at least one.")
-    return Display(lines, "\n".join([name, *comments[:50], *footnotes]), heading, scale[1] if scale else None)
+    return Display(
+        lines, "\n".join([name, *comments[:_COMMENT_LINES], *footnotes]), heading, scale[1] if scale else None
+    )
 
 
 def _holds_something(line: str) -> bool:
@@ -82,7 +89,7 @@ def _holds_something(line: str) -> bool:
 def _without_footnotes(lines: list[Line]) -> tuple[list[Line], list[str]]:
     """Sentences at the end, set off from the numbers by an empty row."""
     notes: list[str] = []
-    for place in range(len(lines) - 1, max(len(lines) - 20, 0), -1):
+    for place in range(len(lines) - 1, max(len(lines) - _FOOTNOTE_LINES, 0), -1):
         line = lines[place][1].strip(" \t,;")
         if not line and notes:
             return lines[:place], notes
@@ -96,7 +103,7 @@ def _is_sentence(line: str) -> bool:
     """As opposed to a labelled row, such as `phi 3,0.25`."""
     if not _SENTENCE.match(line) or not is_word(_SEPARATORS.split(line.strip('"'))[0]):
         return False
-    return not _ends_in_number(line) or sum(map(is_word, line.split()[:20])) > 2
+    return not _ends_in_number(line) or sum(map(is_word, line.split()[:_OPENING_WORDS])) > 2
 
 
 def _ends_in_number(line: str) -> bool:
