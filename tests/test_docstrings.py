@@ -57,9 +57,10 @@ def described_arguments(item):
 
 
 def can_refuse(function):
-    """Whether it has arguments, which a caller can get wrong, or a `raise` of its own."""
+    """Whether it has arguments, which a caller can get wrong, or a `raise` of its own. Anything can be a label."""
     tree = ast.parse(textwrap.dedent(inspect.getsource(function)))
-    return bool(arguments_of(function)) or any(isinstance(node, ast.Raise) for node in ast.walk(tree))
+    checked = set(arguments_of(function)) - {"label"}
+    return bool(checked) or any(isinstance(node, ast.Raise) for node in ast.walk(tree))
 
 
 @pytest.mark.parametrize("name", FUNCTIONS)
