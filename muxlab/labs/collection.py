@@ -1,4 +1,4 @@
-"""One visitor's four models, and how an address restores them."""
+"""One visitor's models, and how an address restores them."""
 
 import contextlib
 import secrets
@@ -8,16 +8,10 @@ from collections.abc import Mapping
 import numpy as np
 
 from muxlab.base.errors import InputError, check_choice
-from muxlab.labs.compiler.model import CompilerModel
-from muxlab.labs.gatesets.model import GateSetsModel
-from muxlab.labs.multiplexor.model import MultiplexorModel
-from muxlab.labs.pulses.model import PulsesModel
+from muxlab.labs.registry import LABS
 from muxlab.labs.shell import snapshots
-from muxlab.labs.shell.model import LabModel, State
-
-LABS: dict[str, type[LabModel]] = {
-    model.LAB: model for model in (MultiplexorModel, CompilerModel, GateSetsModel, PulsesModel)
-}
+from muxlab.labs.shell.model import LabModel
+from muxlab.labs.shell.state import State
 
 # An input too large for a link waits here under an unguessable name, so that a reload still finds it.
 _shelf: OrderedDict[str, tuple[str, State]] = OrderedDict()
@@ -44,7 +38,7 @@ class Labs:
 
     def __getitem__(self, lab: str) -> LabModel:
         if check_choice("The lab", lab, LABS) not in self._models:
-            self._models[lab] = LABS[lab]()
+            self._models[lab] = LABS[lab].model()
             self._apply_recalled(lab)
         return self._models[lab]
 

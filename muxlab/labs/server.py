@@ -14,6 +14,7 @@ from tornado.websocket import WebSocketClosedError
 
 from muxlab.base.errors import InputError, quote
 from muxlab.labs.login import Login
+from muxlab.labs.shell.panel_internals import add_route
 from muxlab.labs.viewers import MultiplexorLab
 from muxlab.workers.pool import warm_up
 
@@ -89,7 +90,7 @@ def serve(
         raise InputError(f"Cannot listen on port {port} of {quote(address)}: {error.strerror}. {cure}") from error
     if prefix:
         # Relative addresses need the closing slash, and Panel would add it only after the login.
-        server._tornado.add_handlers(".*", [(re.escape(prefix), RedirectHandler, {"url": f"{prefix}/"})])
+        add_route(server, re.escape(prefix), RedirectHandler, {"url": f"{prefix}/"})
     warm_up()
     url = f"http://{'localhost' if address in ('0.0.0.0', '::') else address}:{port}{prefix}/"
     server.io_loop.asyncio_loop.set_exception_handler(report_unless_visitor_left)

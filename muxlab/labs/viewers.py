@@ -12,6 +12,7 @@ from muxlab.labs.multiplexor.model import model_of
 from muxlab.labs.pulses.model import PulsesModel
 from muxlab.labs.shell.model import LabModel
 from muxlab.labs.shell.notebook import notebook_output
+from muxlab.labs.shell.panel_internals import is_extension_loaded
 from muxlab.labs.workbench import Workbench
 
 
@@ -22,13 +23,17 @@ def _in_notebook() -> bool:
 class _Lab(pn.viewable.Viewer):
     def __init__(self, model: LabModel) -> None:
         super().__init__()
-        if _in_notebook() and not pn.extension._loaded:
+        if _in_notebook() and not is_extension_loaded():
             pn.extension(inline=True)
         self._model, self._labs = model, Labs(model)
 
     @property
     def model(self) -> Any:
-        """The lab's state. Read and set its parameters, and the widgets follow; `model.result` is the result."""
+        """The lab's settings and results, as a `param.Parameterized`. Set a parameter, and the widgets follow.
+
+        `result` and its figures are parameters too, for `watch`, `pn.bind`, `param.depends` and `.rx`. Reading one
+        waits for it. Watching one leaves an event loop free: long work runs in another process, while `busy` is True.
+        """
         return self._model
 
     def __panel__(self) -> Any:
@@ -42,21 +47,62 @@ def _given(name: str, value: Any) -> dict[str, Any]:
 
 
 class MultiplexorLab(_Lab):
-    """Multiplexors, diagonals and states. `phi` is a list of angles or a multiplexor; `state` sets the model."""
+    """The lab for multiplexors, diagonals and states. Show it as a cell's last line, or call `servable()`.
+
+    Args:
+        phi: The angles φ, a `Multiplexor` or a `U2Multiplexor`. With `kind`, the phases of a diagonal or the
+            amplitudes of a state. By default, the paper's example.
+        **state: Opening values for the parameters of `model`, such as `deficit`, `method` or `max_error`.
+
+    Raises:
+        InputError: The input, a name or a value is wrong.
+
+    Example:
+        >>> import panel as pn
+        >>> lab = MultiplexorLab([0.1, 0.2, 0.4, 0.8], deficit=0)
+        >>> caption = pn.bind("{} CNOTs".format, lab.model.param.cnot_count)
+        >>> lab.model.deficit = 1
+        >>> caption()
+        '2 CNOTs'
+    """
 
     def __init__(self, phi: Any = None, **state: Any) -> None:
         super().__init__(model_of(phi, **state))
 
 
 class CompilerLab(_Lab):
-    """Whole unitaries. `state` sets the model."""
+    """The lab for whole unitaries. Show it as a cell's last line, or call `servable()`.
+
+    Args:
+        matrix: A unitary of up to 10 qubits, or a circuit. By default, the Fourier transform.
+        **state: Opening values for the parameters of `model`, such as `example`, `effort` or `max_error`.
+
+    Raises:
+        InputError: The matrix, a name or a value is wrong.
+
+    Example:
+        >>> CompilerLab(example="random", qubits=2).model.cnot_count
+        3
+    """
 
     def __init__(self, matrix: Any = None, **state: Any) -> None:
         super().__init__(CompilerModel(**_given("matrix", matrix), **state))
 
 
 class GateSetsLab(_Lab):
-    """From any unitary down to H, T and CNOT. `matrix` is the one to eliminate; `state` sets the model."""
+    """The lab that goes from any unitary down to H, T and CNOT. Show it as a cell's last line, or call `servable()`.
+
+    Args:
+        matrix: A unitary of up to 4 qubits. The lab then opens on its two-level elimination.
+        **state: Opening values for the parameters of `model`. Its `tab` is the topic, and decides the result.
+
+    Raises:
+        InputError: The matrix, a name or a value is wrong.
+
+    Example:
+        >>> GateSetsLab(word="HTHT").model.result.circuit.t_count
+        2
+    """
 
     def __init__(self, matrix: Any = None, **state: Any) -> None:
         opening = {} if matrix is None else {"matrix": matrix, "tab": "two-level"}
@@ -64,7 +110,19 @@ class GateSetsLab(_Lab):
 
 
 class PulsesLab(_Lab):
-    """Control pulses. `matrix` is the target; `state` sets the model."""
+    """The lab for control pulses. Show it as a cell's last line, or call `servable()`.
+
+    Args:
+        matrix: The gate that the pulse is to make, of up to 5 qubits. By default, a Toffoli.
+        **state: Opening values for the parameters of `model`. Its `tab` is the topic, and decides the result.
+
+    Raises:
+        InputError: The matrix, a name or a value is wrong.
+
+    Example:
+        >>> PulsesLab(example="cnot", qubits=2, duration=0.8).model.result.reached
+        True
+    """
 
     def __init__(self, matrix: Any = None, **state: Any) -> None:
         super().__init__(PulsesModel(**_given("matrix", matrix), **state))

@@ -9,11 +9,7 @@ import panel as pn
 
 from muxlab.base.errors import InputError
 from muxlab.labs.collection import Labs
-from muxlab.labs.compiler.page import CompilerPage
-from muxlab.labs.gatesets.page import GateSetsPage
-from muxlab.labs.guides import GALLERIES, TOURS
-from muxlab.labs.multiplexor.page import MultiplexorPage
-from muxlab.labs.pulses.page import PulsesPage
+from muxlab.labs.registry import LABS
 from muxlab.labs.shell import markup, snapshots
 from muxlab.labs.shell.components import Html, static
 from muxlab.labs.shell.input_panel import TOO_LARGE
@@ -26,12 +22,6 @@ _LOGO = (
     '<svg width="22" height="22" viewBox="-11 -11 22 22" aria-hidden="true"><circle r="9" fill="none" '
     'stroke="currentColor" stroke-width="2.5"/><path d="M0-9a9 9 0 0 1 0 18z" fill="currentColor"/></svg>'
 )
-_PAGES: dict[str, tuple[str, type[Page]]] = {
-    "multiplexor": ("Multiplexor", MultiplexorPage),
-    "compiler": ("Compiler", CompilerPage),
-    "gatesets": ("Gate sets", GateSetsPage),
-    "pulses": ("Pulses", PulsesPage),
-}
 
 
 class Workbench:
@@ -80,8 +70,8 @@ class Workbench:
         model = self._labs[lab]
         self._lab, is_new = lab, lab not in self._pages
         if is_new:
-            self._pages[lab] = _PAGES[lab][1](model, self._visit)
-            watcher = model.param.watch(lambda *events: self._changed(lab), model.fields(), onlychanged=False)
+            self._pages[lab] = LABS[lab].page(model, self._visit)
+            watcher = model.param.watch(lambda *events: self._model_changed(lab), model.fields(), onlychanged=False)
             self._watchers.append((model, watcher))
         for name, page in self._pages.items():
             page.set_hidden(name != lab)
@@ -91,6 +81,12 @@ class Workbench:
         if is_new:
             self._body.append(self._pages[lab].layout)
             self._visit.bridge.ask(controls=True)
+
+    def _model_changed(self, lab: str) -> None:
+        with self._visit.together():
+            if lab == self._lab:
+                self._visit.clear()
+            self._changed(lab)
 
     def _changed(self, lab: str) -> None:
         if lab != self._lab:
@@ -115,13 +111,13 @@ class Workbench:
             markup.menu("Export", [button("python", "Copy as Python"), *exports]),
             button("theme", "◐", "Light or dark", aria_label="Light or dark") * self._visit.owns_page,
         ]
-        navigation = markup.tabs({lab: title for lab, (title, _) in _PAGES.items()}, self._lab, "Labs", "", "lab:")
+        navigation = markup.tabs({name: lab.title for name, lab in LABS.items()}, self._lab, "Labs", "", "lab:")
         return f'<header><h1>{_LOGO}muxlab</h1>{navigation}<div class="tools">{"".join(tools)}</div></header>'
 
     def _tour_html(self) -> str:
         if self._tour_step is None:
             return ""
-        step, steps = self._tour_step, TOURS[self._lab]
+        step, steps = self._tour_step, LABS[self._lab].tour
         buttons = [
             markup.button("tour-back", "Back", disabled=step == 0),
             markup.button("tour-next", "Next" if step + 1 < len(steps) else "Finish", kind="primary"),
@@ -158,12 +154,12 @@ class Workbench:
 
     def _open_example(self, label: str) -> None:
         self._go_to_step(-1)
-        self._model.reset(**GALLERIES[self._lab][label])
+        self._model.reset(**LABS[self._lab].gallery[label])
 
     def _go_to_step(self, step: int) -> None:
-        self._tour_step = step if 0 <= step < len(TOURS[self._lab]) else None
+        self._tour_step = step if 0 <= step < len(LABS[self._lab].tour) else None
         if self._tour_step is not None:
-            self._model.reset(**TOURS[self._lab][step][1])
+            self._model.reset(**LABS[self._lab].tour[step][1])
         self._tour.html = self._tour_html()
 
     def _share(self) -> None:
@@ -213,5 +209,5 @@ class Workbench:
 def _gallery_links(lab: str) -> list[str]:
     return [
         f'<a href="{snapshots.to_link(lab, state)}" data-key="gallery:{escape(label)}">{escape(label)}</a>'
-        for label, state in GALLERIES[lab].items()
+        for label, state in LABS[lab].gallery.items()
     ]

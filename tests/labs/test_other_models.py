@@ -3,11 +3,10 @@ import pytest
 
 import muxlab
 from muxlab.base.progress import UNMONITORED
-from muxlab.labs.collection import LABS
 from muxlab.labs.compiler.model import CompilerModel, comparison, thumbnail, tree_nodes
 from muxlab.labs.gatesets.model import GateSetsModel, t_count_curves
-from muxlab.labs.guides import GALLERIES, TOURS
 from muxlab.labs.pulses.model import PulsesModel
+from muxlab.labs.registry import LABS
 
 
 def test_a_deficit_reaches_only_the_chosen_multiplexors():
@@ -78,8 +77,8 @@ def test_relaxation_moves_the_best_deficit_without_new_work():
 
 @pytest.mark.parametrize("lab", LABS)
 def test_every_tour_step_and_gallery_example_is_a_valid_state(lab):
-    for changes in [*(step for _, step in TOURS[lab]), *GALLERIES[lab].values()]:
-        model = LABS[lab](**changes)
+    for changes in [*(step for _, step in LABS[lab].tour), *LABS[lab].gallery.values()]:
+        model = LABS[lab].model(**changes)
         assert all(getattr(model, name) == value for name, value in changes.items())
 
 
@@ -109,7 +108,7 @@ PROGRAMS = [
 
 @pytest.mark.parametrize(("lab", "state"), PROGRAMS)
 def test_copied_python_reproduces_the_result(lab, state, tmp_path, monkeypatch):
-    model, scope = LABS[lab](**state), {}
+    model, scope = LABS[lab].model(**state), {}
     monkeypatch.chdir(tmp_path)
     if "input.npy" in model.python():
         (tmp_path / "input.npy").write_bytes(model.files()["Input"]()[1])

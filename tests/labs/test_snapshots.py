@@ -8,14 +8,14 @@ from hypothesis import strategies as st
 
 import muxlab
 from muxlab.base.errors import collect_notices
-from muxlab.labs.collection import LABS, Labs
-from muxlab.labs.guides import GALLERIES
+from muxlab.labs.collection import Labs
 from muxlab.labs.multiplexor.model import MultiplexorModel
+from muxlab.labs.registry import LABS
 from muxlab.labs.shell import snapshots
-from muxlab.labs.shell.model import differences
+from muxlab.labs.shell.state import differences
 
 SAVED = Path(__file__).with_name("saved")
-STATES = [(lab, state) for lab, gallery in GALLERIES.items() for state in gallery.values()]
+STATES = [(lab, state) for lab in LABS for state in LABS[lab].gallery.values()]
 
 
 def assert_same(first, second):
@@ -25,15 +25,15 @@ def assert_same(first, second):
 
 @pytest.mark.parametrize(("lab", "state"), [*STATES, ("multiplexor", {"values": [0.1, 1 / 3], "terms": [1]})])
 def test_files_and_links_restore_the_whole_state(lab, state):
-    model = LABS[lab](**state)
+    model = LABS[lab].model(**state)
     for saved in (model.snapshot(), model.link(), "http://localhost:5006/" + model.link()):
-        other = LABS[lab]()
+        other = LABS[lab].model()
         other.restore(saved)
         assert_same(model, other)
 
 
 def test_a_link_keeps_the_pulses_labs_own_angles():
-    model, other = LABS["pulses"](phi=[0.1, 0.2]), LABS["pulses"]()
+    model, other = LABS["pulses"].model(phi=[0.1, 0.2]), LABS["pulses"].model()
     other.restore(model.link())
     assert other.phi.tolist() == [0.1, 0.2]
 
@@ -41,7 +41,7 @@ def test_a_link_keeps_the_pulses_labs_own_angles():
 @pytest.mark.parametrize("path", sorted(SAVED.glob("*.json")), ids=lambda path: path.name)
 def test_files_of_every_version_open_whole(path):
     lab, state = snapshots.parse(path.read_bytes())
-    model = LABS[lab]()
+    model = LABS[lab].model()
     model.open(path)
     for name, value in state.items():
         assert np.array_equal(getattr(model, name), value), name
@@ -75,7 +75,7 @@ def test_large_input_is_refused_a_link_but_survives_a_reload():
         (lambda model: model.snapshot()[:-9], "file is damaged"),
         (lambda model: "[1, 2]", "not a saved lab"),
         (lambda model: model.snapshot().replace('"version":1', '"version":99'), "newer muxlab"),
-        (lambda model: LABS["compiler"]().snapshot(), "compiler lab"),
+        (lambda model: LABS["compiler"].model().snapshot(), "compiler lab"),
     ],
 )
 def test_damage_is_named_and_changes_nothing(damage, cause):
@@ -95,7 +95,7 @@ JUNK = st.recursive(
 @pytest.mark.parametrize("lab", LABS)
 @given(junk=JUNK)
 def test_junk_in_any_field_is_taken_or_refused(lab, junk):
-    model = LABS[lab]()
+    model = LABS[lab].model()
     saved = json.loads(model.snapshot())
     for name in saved["state"]:
         before = model.state

@@ -10,9 +10,12 @@ import param
 from muxlab.base.errors import InputError, check_integer
 from muxlab.base.progress import Cancelled, Monitor
 from muxlab.circuits.formats.matrices import array_file
-from muxlab.labs.shell.input_model import matrices, settle_input
-from muxlab.labs.shell.model import BUDGETS, LabModel, Outcome, State, budget_in, settle_budget
+from muxlab.labs.shell import parameters
+from muxlab.labs.shell.input_model import matrices, normalize_input
+from muxlab.labs.shell.model import CircuitModel
+from muxlab.labs.shell.parameters import ExampleName
 from muxlab.labs.shell.programs import call, program
+from muxlab.labs.shell.state import BUDGETS, Outcome, State, budget_in, normalize_budget
 from muxlab.linalg.arrays import Array
 from muxlab.linalg.precision import noise_in_entries, notify_of_noise
 from muxlab.synthesis.result import factors_of
@@ -26,28 +29,33 @@ _PICTURE_SIZE = 128
 _TREE_LEVELS = 5
 
 
-class CompilerModel(LabModel):
+class CompilerModel(CircuitModel):
     """A unitary, and how to compile it. `result` follows the parameters."""
 
     LAB = "compiler"
-    TABS = ("matrices", "tree", "methods")
     SLIDERS = frozenset({"deficit", "qubits", *BUDGETS})
 
-    matrix = param.Parameter(doc="The target.")
-    example = param.String("fourier", doc="The example's name, or empty for one's own matrix.")
-    qubits = param.Integer(4, bounds=(1, 10))
-    seed = param.Integer(1, bounds=(0, 2**31), doc="For the random examples.")
-    method = param.Selector(objects=list(METHODS))
-    effort = param.Selector(objects=list(EFFORTS), doc='For the method "auto".')
-    deficit = param.Parameter(0, doc='For "qubiter": the bit deficit.')
-    multiplexors = param.Parameter((), doc="The numbers of the multiplexors that get the deficit. Empty means all.")
-    drop_zero_angles = param.Boolean(True, doc='For "qubiter": its optimisation.')
-    max_error = param.Parameter(None)
-    max_infidelity = param.Parameter(None)
-    max_cnots = param.Parameter(None)
+    tab = param.Selector(objects=["matrices", "tree", "methods"], doc="The open view.")
+    matrix = param.Array(doc="The unitary to compile.")
+    example = ExampleName("fourier", INPUT.examples)
+    qubits = param.Integer(4, bounds=(1, INPUT.sizes[-1]), doc="The size of the example.")
+    seed = parameters.seed(1)
+    method = param.Selector(objects=list(METHODS), doc="As in `muxlab.compile_unitary`.")
+    effort = param.Selector(objects=list(EFFORTS), doc='How hard the method "auto" tries.')
+    deficit = param.Integer(
+        0, bounds=(0, None), label="Bit deficit", doc='For "qubiter": the controls to drop, fewer than `qubits`.'
+    )
+    multiplexors = param.ClassSelector(
+        default=(), class_=tuple, doc="The numbers of the multiplexors that get the deficit. Empty means all."
+    )
+    drop_zero_angles = param.Boolean(True, doc='For "qubiter": whether rotations by zero are left out.')
+    max_error, max_infidelity, max_cnots = parameters.budgets()
 
-    def settle(self, state: State, changed: set[str]) -> None:
-        if settle_input(state, changed, INPUT):
+    def bounds_in(self, state: State) -> dict[str, tuple[int, int]]:
+        return {"deficit": (0, state.qubits - 1)}
+
+    def normalize(self, state: State, changed: set[str]) -> None:
+        if normalize_input(state, changed, INPUT):
             notify_of_noise(noise_in_entries(state.matrix))
         if (state.method, state.effort) == ("auto", "high") and state.qubits > MAX_HIGH_EFFORT_QUBITS:
             raise InputError(f"High effort takes at most {MAX_HIGH_EFFORT_QUBITS} qubits. Use fast effort.")
@@ -58,7 +66,7 @@ class CompilerModel(LabModel):
         )
         if "deficit" in changed and state.deficit and not changed & set(BUDGETS):
             vars(state).update(dict.fromkeys(BUDGETS), method=state.method if "method" in changed else "qubiter")
-        settle_budget(state, changed, BUDGETS)
+        normalize_budget(state, changed, BUDGETS)
         state.deficit = 0 if budget_in(state) else state.deficit
         last = len(state.matrix) - 2
         if not isinstance(state.multiplexors, list | tuple | set | range):

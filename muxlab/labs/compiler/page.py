@@ -2,8 +2,6 @@
 
 from typing import Any
 
-import panel as pn
-
 from muxlab.labs.compiler.drawings import draw_blocks, draw_tree
 from muxlab.labs.compiler.model import INPUT, MAX_BLOCKS, comparison, thumbnail, tree_nodes
 from muxlab.labs.multiplexor.circuit_view import gates_view
@@ -13,8 +11,10 @@ from muxlab.labs.shell.cards import cnot_card, error_card, infidelity_card
 from muxlab.labs.shell.controls import typed_integers
 from muxlab.labs.shell.input_panel import InputControl
 from muxlab.labs.shell.layout import column, panel, section
-from muxlab.labs.shell.model import BUDGETS, Outcome, State, budget_in
-from muxlab.labs.shell.page import Group, Page, SideWork, Tabs, Text, View
+from muxlab.labs.shell.page import Page
+from muxlab.labs.shell.side_work import SideWork
+from muxlab.labs.shell.state import BUDGETS, Outcome, State, budget_in
+from muxlab.labs.shell.views import Group, Tabs, Text, View
 from muxlab.synthesis.unitaries.block_zxz import dense_cnots, lower_bound
 from muxlab.synthesis.unitaries.factors import Factor
 
@@ -89,12 +89,8 @@ class CompilerPage(Page):
             },
             _generic_cnots,
         )
-        deficit = controls.slider(
-            "Bit deficit δ",
-            "Controls to drop from each multiplexor.",
-            "deficit",
-            lambda state: state.qubits - 1,
-            throttled=True,
+        deficit = controls.integer(
+            "Bit deficit δ", "Controls to drop from each multiplexor.", "deficit", throttled=True
         )
         which = controls.text(
             "In multiplexors",
@@ -103,7 +99,7 @@ class CompilerPage(Page):
             value=lambda state: " ".join(map(str, state.multiplexors)),
             placeholder="all",
         )
-        zeros = controls.bound(pn.widgets.Checkbox, "Drop rotations by zero", "", "drop_zero_angles")
+        zeros = controls.checkbox("Drop rotations by zero", "drop_zero_angles")
         qubiter = controls.follow(column(deficit, which, zeros), visible=_is_qubiter)
         source = InputControl(controls, lambda state: INPUT, "Qubits", MATRIX_SAMPLE)
         return [section("Input"), source.layout, section("Compilation"), method, effort, budget, qubiter]
@@ -111,7 +107,7 @@ class CompilerPage(Page):
     def cards(self, state: State, outcome: Outcome) -> list[str]:
         result = outcome.result
         cnots = cnot_card(_generic_cnots(state), result, "a generic unitary")
-        return [cnots, error_card(result), infidelity_card(result), self.t_card(result.circuit)]
+        return [cnots, error_card(result), infidelity_card(result), self.t_count.html(result.circuit)]
 
     def _tree_html(self, state: State, outcome: Outcome | None) -> str:
         nodes = self._tree.get((state.matrix,), tree_nodes, state.matrix)

@@ -10,9 +10,12 @@ from muxlab.base.errors import InputError, check_positive, quote
 from muxlab.base.progress import Monitor
 from muxlab.circuits.circuit import Circuit
 from muxlab.circuits.gates import KIND_BY_NAME, Gates
-from muxlab.labs.shell.input_model import matrices, settle_input
-from muxlab.labs.shell.model import LabModel, Outcome, State
+from muxlab.labs.shell import parameters
+from muxlab.labs.shell.input_model import matrices, normalize_input
+from muxlab.labs.shell.model import CircuitModel
+from muxlab.labs.shell.parameters import ExampleName
 from muxlab.labs.shell.programs import call, program
+from muxlab.labs.shell.state import LARGEST_ERROR, Outcome, State
 from muxlab.linalg.arrays import Array, finite_array
 from muxlab.linalg.norms import infidelity, operator_error
 from muxlab.linalg.rotations import HADAMARD, IDENTITY, PAULI, direct_sum, euler_angles, rotation
@@ -36,6 +39,8 @@ NAMED_GATES = {
     "√X": HADAMARD @ np.diag([1, 1j]) @ HADAMARD,
 }
 FINEST_SHOWN = 1e-12
+#: In radians. A float of this size still holds an angle to within a tenth of the finest error shown.
+_MAX_ANGLE = 1000
 
 
 def angles_of(gate: Array) -> dict[str, float]:
@@ -45,33 +50,40 @@ def angles_of(gate: Array) -> dict[str, float]:
 _OPENING_GATE = angles_of(HADAMARD)
 
 
-class GateSetsModel(LabModel):
+def _angle(default: float, doc: str) -> Any:
+    return param.Number(default, bounds=(-_MAX_ANGLE, _MAX_ANGLE), softbounds=(-2 * np.pi, 2 * np.pi), doc=doc)
+
+
+class GateSetsModel(CircuitModel):
     """Words in H and T, rounding a rotation, controlled-U, and the two-level elimination."""
 
     LAB = "gatesets"
-    TABS = ("words", "rounding", "controlled", "two-level")
     VIEW_ONLY = frozenset({"length", "word_step", "step"})
     SLIDERS = frozenset({"length", "word_step", "step", "max_error", *EULER})
 
+    tab = param.Selector(objects=["words", "rounding", "controlled", "two-level"], doc="The open topic.")
     length = param.Integer(16, bounds=(0, MAX_LENGTH), doc="Show the points that words of up to this many gates reach.")
     word = param.String("HTHTHSHT", doc="Gates H, S, T, X, Y and Z, the first acting first.")
     word_step = param.Integer(8, bounds=(0, MAX_WORD), doc="How many gates of the word have acted.")
-    angle = param.Parameter(np.pi / 128, doc="The θ of the Rz(θ) to round.")
-    max_error = param.Parameter(1e-3)
-    method = param.Selector(objects=list(METHODS))
-    phase = param.Parameter(_OPENING_GATE["phase"], doc="U = e^(i·phase)·Rz(last)·Ry(middle)·Rz(first).")
-    first = param.Parameter(_OPENING_GATE["first"])
-    middle = param.Parameter(_OPENING_GATE["middle"])
-    last = param.Parameter(_OPENING_GATE["last"])
+    angle = _angle(np.pi / 128, "The θ of the Rz(θ) to round.")
+    max_error = parameters.positive(1e-3, "The largest error of the rounded rotation.", step=0.001)
+    method = param.Selector(objects=list(METHODS), doc="How to round the rotation.")
+    phase = _angle(_OPENING_GATE["phase"], "The gate to control is U = e^(i·phase)·Rz(last)·Ry(middle)·Rz(first).")
+    first = _angle(_OPENING_GATE["first"], "U's first turn, about z.")
+    middle = _angle(_OPENING_GATE["middle"], "U's second turn, about y.")
+    last = _angle(_OPENING_GATE["last"], "U's last turn, about z.")
     correct_phase = param.Boolean(True, doc="Whether the controlled circuit has its phase gate.")
-    matrix = param.Parameter(doc="The unitary to eliminate.")
-    example = param.String("fourier", doc="The example's name, or empty for one's own matrix.")
-    qubits = param.Integer(2, bounds=(1, 4))
-    seed = param.Integer(1, bounds=(0, 2**31), doc="For the random examples.")
+    matrix = param.Array(doc="The unitary to eliminate.")
+    example = ExampleName("fourier", INPUT.examples)
+    qubits = param.Integer(2, bounds=(1, INPUT.sizes[-1]), doc="The size of the example.")
+    seed = parameters.seed(1)
     step = param.Integer(1, bounds=(0, 200), doc="How many two-level matrices have been applied.")
 
-    def settle(self, state: State, changed: set[str]) -> None:
-        settle_input(state, changed, INPUT)
+    def bounds_in(self, state: State) -> dict[str, tuple[int, int]]:
+        return {"word_step": (0, len(state.word))}
+
+    def normalize(self, state: State, changed: set[str]) -> None:
+        normalize_input(state, changed, INPUT)
         state.word = re.sub(r"[\s,·*]", "", state.word).upper()
         if wrong := re.search(r"[^HSTXYZ]", state.word):
             raise InputError(f"A word is made of the gates H, S, T, X, Y and Z, but this one has {quote(wrong[0])}.")
@@ -79,15 +91,16 @@ class GateSetsModel(LabModel):
             raise InputError(f"The word has {len(state.word)} gates, and the limit is {MAX_WORD}.")
         whole = "word" in changed and "word_step" not in changed
         state.word_step = len(state.word) if whole else min(state.word_step, len(state.word))
-        state.max_error = min(check_positive("max_error", state.max_error), 2.0)
+        state.max_error = min(check_positive("max_error", state.max_error), LARGEST_ERROR)
         for name in ("angle", *EULER):
             value = finite_array(getattr(state, name), name, real=True)
-            if value.ndim or abs(value) > 1000:
-                raise InputError(f"{name} must be one angle, within ±1000 radians.")
+            if value.ndim or abs(value) > _MAX_ANGLE:
+                raise InputError(f"{name} must be one angle, within ±{_MAX_ANGLE} radians.")
             setattr(state, name, float(value))
 
-    def is_quick(self) -> bool:
-        return self.tab in ("words", "controlled") or (self.tab == "two-level" and self.qubits < 3)
+    @staticmethod
+    def is_quick(state: State) -> bool:
+        return state.tab in ("words", "controlled") or (state.tab == "two-level" and state.qubits < 3)
 
     @staticmethod
     def compute(state: State, monitor: Monitor) -> Outcome:
@@ -139,9 +152,3 @@ def t_count_curves(angle: float, monitor: Monitor) -> dict[str, list[tuple[float
         words = (round_rz(angle, error, "ross-selinger") for error in np.geomspace(0.01, FINEST_SHOWN, 21).tolist())
         curves["ross-selinger"] = [(word.error, word.t_count) for word in words]
     return curves
-
-
-def t_count_of(circuit: Circuit | Multiplexor, error: float, monitor: Monitor) -> Result:
-    """A lab's circuit in Clifford+T."""
-    options: dict[str, Any] = monitor.as_options()
-    return to_clifford_t(circuit, max_error=error, progress=options["progress"], cancel=options["cancel"])

@@ -3,18 +3,18 @@
 from typing import Any
 
 import numpy as np
-import panel as pn
 
 from muxlab.labs.compiler.page import MATRIX_SAMPLE
-from muxlab.labs.gatesets.model import EULER, INPUT, MAX_LENGTH, NAMED_GATES, angles_of, gate_in
+from muxlab.labs.gatesets.model import EULER, INPUT, NAMED_GATES, angles_of, gate_in
 from muxlab.labs.gatesets.topics import Elimination, Rounding, Words, controlled_topic, points_within
 from muxlab.labs.shell import markup
 from muxlab.labs.shell.budget_control import budget_control
 from muxlab.labs.shell.cards import error_card
 from muxlab.labs.shell.input_panel import InputControl
 from muxlab.labs.shell.layout import column, section
-from muxlab.labs.shell.model import Outcome, State
-from muxlab.labs.shell.page import Page, Tabs, View
+from muxlab.labs.shell.page import Page
+from muxlab.labs.shell.state import Outcome, State
+from muxlab.labs.shell.views import Tabs, View
 
 _EULER_LABELS = {"phase": "Phase", "first": "First, about z", "middle": "Then about y", "last": "Last, about z"}
 _T_HELP = "On an error-corrected machine, T is by far the dearest gate."
@@ -42,10 +42,10 @@ class GateSetsPage(Page):
         controls = self.controls
         return [
             section("All words"),
-            controls.slider("Gates, at most", "Each dot is a state that such a word makes.", "length", MAX_LENGTH),
+            controls.integer("Gates, at most", "Each dot is a state that such a word makes.", "length"),
             section("One word"),
             controls.text("Word", "Gates H, S, T, X, Y and Z. The first acts first.", "word"),
-            controls.slider("Gates applied", "", "word_step", lambda state: len(state.word)),
+            controls.integer("Gates applied", "", "word_step"),
         ]
 
     def _rounding_controls(self) -> list[Any]:
@@ -55,7 +55,7 @@ class GateSetsPage(Page):
             section("Input"),
             controls.number("Angle θ of Rz(θ)", "Rz(θ) = exp(−iθZ/2), as in Qiskit. You can type pi/128.", "angle"),
             section("Approximation"),
-            controls.select(
+            controls.choice(
                 "Method", "Ross–Selinger is nearly optimal, and needs the qiskit extra.", "method", methods
             ),
             budget_control(controls, lambda state: {"max_error": ""}, lambda state: 0, 1e-12),
@@ -83,7 +83,7 @@ class GateSetsPage(Page):
         named = controls.select(
             "Gate U", "R(π) is H without its phase.", choose, [*NAMED_GATES, "Your own"], value=name_of
         )
-        correct = controls.bound(pn.widgets.Checkbox, "Apply the phase gate P(α)", "", "correct_phase")
+        correct = controls.checkbox("Apply the phase gate P(α)", "correct_phase")
         return [section("Input"), named, *map(degrees, EULER), section("Circuit"), correct]
 
     def _matrix_controls(self) -> list[Any]:
@@ -105,4 +105,4 @@ class GateSetsPage(Page):
             return [t_gates, error_card(result, f"By {result.method.title().replace('-', '–')}")]
         below = f"For {len(result.steps)} two-level matrices" if result.steps is not None else "By the general recipe"
         cnots = markup.card("CNOTs", f"{circuit.cnot_count:,}", below, "Two-qubit gates.")
-        return [cnots, error_card(result, "The phase gate is missing"), self.t_card(result.circuit)]
+        return [cnots, error_card(result, "The phase gate is missing"), self.t_count.html(result.circuit)]

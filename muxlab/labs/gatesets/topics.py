@@ -15,9 +15,11 @@ from muxlab.labs.multiplexor.circuit_view import Paged, gates_html, gates_view
 from muxlab.labs.shell import markup, pictures, plots
 from muxlab.labs.shell.components import BlochSphere, Html
 from muxlab.labs.shell.layout import column, panel, row
-from muxlab.labs.shell.model import Outcome, State
-from muxlab.labs.shell.page import Group, Page, SideWork, Text, View
+from muxlab.labs.shell.page import Page
 from muxlab.labs.shell.plots import BLUE, ORANGE
+from muxlab.labs.shell.side_work import SideWork
+from muxlab.labs.shell.state import Outcome, State
+from muxlab.labs.shell.views import Group, Text, View
 from muxlab.linalg.arrays import Array
 from muxlab.linalg.rotations import IDENTITY, PAULI, axis_and_angle, direct_sum
 from muxlab.linalg.unitaries import evolution

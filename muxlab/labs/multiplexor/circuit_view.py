@@ -9,8 +9,8 @@ from muxlab.circuits.drawing.gates import draw_circuit
 from muxlab.circuits.drawing.multiplexors import draw_symbol, draw_walk
 from muxlab.labs.shell import markup
 from muxlab.labs.shell.components import Html
-from muxlab.labs.shell.model import Outcome, State
-from muxlab.labs.shell.page import View
+from muxlab.labs.shell.state import Outcome, State
+from muxlab.labs.shell.views import View
 from muxlab.linalg.arrays import Array, bits_for
 from muxlab.linalg.gray import grayish_code, identity_permutation
 from muxlab.synthesis.multiplexors.multiplexor import Multiplexor

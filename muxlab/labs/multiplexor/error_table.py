@@ -6,8 +6,10 @@ from muxlab.labs.multiplexor.kinds import kind_of
 from muxlab.labs.multiplexor.kinds.rotation import QUICK_TRUNCATION_CONTROLS
 from muxlab.labs.shell import markup, plots
 from muxlab.labs.shell.components import Html
-from muxlab.labs.shell.model import Outcome, State
-from muxlab.labs.shell.page import Page, SideWork, View
+from muxlab.labs.shell.page import Page
+from muxlab.labs.shell.side_work import SideWork
+from muxlab.labs.shell.state import Outcome, State
+from muxlab.labs.shell.views import View
 from muxlab.synthesis.multiplexors.bit_deficit import cnots_at_deficit
 from muxlab.synthesis.multiplexors.permutations import format_permutation
 

@@ -1,6 +1,6 @@
 """The state of the multiplexor lab."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import Any
 
 import numpy as np
@@ -12,8 +12,11 @@ from muxlab.base.progress import Monitor
 from muxlab.circuits.formats.matrices import array_file
 from muxlab.labs.multiplexor.kinds import KINDS, kind_of
 from muxlab.labs.multiplexor.kinds.multiplexor import MultiplexorKind, uses_deficit
-from muxlab.labs.shell.input_model import settle_input
-from muxlab.labs.shell.model import BUDGETS, LabModel, Outcome, State, settle_budget
+from muxlab.labs.shell import parameters
+from muxlab.labs.shell.input_model import normalize_input
+from muxlab.labs.shell.model import CircuitModel
+from muxlab.labs.shell.parameters import ExampleName, NumberOutput, Output
+from muxlab.labs.shell.state import BUDGETS, Outcome, State, normalize_budget
 from muxlab.linalg.arrays import Array
 from muxlab.linalg.gray import popcount
 from muxlab.linalg.precision import notify_of_noise
@@ -28,47 +31,73 @@ from muxlab.synthesis.multiplexors.u2 import U2Multiplexor
 from muxlab.synthesis.result import walk_of
 
 
-class MultiplexorModel(LabModel):
+class MultiplexorModel(CircuitModel):
     """A multiplexor, a diagonal or a state, and how to approximate it. `result` follows the parameters."""
 
     LAB = "multiplexor"
-    TABS = tuple(dict.fromkeys(tab for kind in KINDS.values() for tab in kind.tabs))
     VIEW_ONLY = frozenset({"tab", "convention", "order"})
     SLIDERS = frozenset({"deficit", "size", *BUDGETS})
 
+    tab = param.Selector(
+        objects=list(dict.fromkeys(tab for kind in KINDS.values() for tab in kind.tabs)), doc="The open view."
+    )
     kind = param.Selector(objects=list(KINDS), doc="What `values` holds.")
-    values = param.Parameter(doc="The angles φ, the 2×2 matrices, the phases or the amplitudes.")
-    example = param.String("paper", doc="The example's name, or empty for one's own numbers.")
+    values = param.Array(doc="The angles φ, the 2×2 matrices, the phases or the amplitudes.")
+    example = ExampleName("paper", (name for kind in KINDS.values() for name in kind.numbers.examples))
     formula = param.String(doc="A formula in x that gives the values, or empty.")
-    size = param.Integer(3, bounds=(0, 20), doc="Controls of a multiplexor, or qubits of a diagonal or a state.")
-    seed = param.Integer(1, bounds=(0, 2**31), doc="For the random examples.")
-    axis = param.Selector(default="y", objects=list(AXES))
+    size = param.Integer(
+        3,
+        bounds=(0, max(kind.numbers.sizes[-1] for kind in KINDS.values())),
+        doc="Controls of a multiplexor, or qubits of a diagonal or a state. Its bounds follow `kind`.",
+    )
+    seed = parameters.seed(1)
+    axis = param.Selector(default="y", objects=list(AXES), doc="The axis of a rotation multiplexor.")
     convention = param.Selector(objects=["phi", "gate"], doc="Show and read φ of exp(iφσ), or θ = −2φ of RY(θ).")
-    method = param.Selector(objects=["deficit", "auto", "threshold", "alpha-beta", "chosen"])
-    deficit = param.Parameter(1, doc="How many controls to drop, where there is no budget.")
-    permutation = param.Parameter("dominant", doc='"dominant", "high", "low", or a tuple in my_moo\'s notation.')
-    fit = param.Selector(objects=list(FITS))
-    terms = param.Parameter((), doc='The Walsh terms that the method "chosen" keeps.')
-    max_error = param.Parameter(None)
-    max_infidelity = param.Parameter(None)
-    max_cnots = param.Parameter(None)
+    method = param.Selector(
+        objects=["deficit", "auto", "threshold", "alpha-beta", "chosen"],
+        doc='How to approximate. "deficit" drops controls, "auto" searches, and "chosen" keeps `terms`.',
+    )
+    deficit = param.Integer(
+        1, bounds=(0, None), label="Bit deficit", doc="How many controls to drop, up to `size`. It clears the budget."
+    )
+    permutation = param.ClassSelector(
+        default="dominant",
+        class_=(str, tuple),
+        doc='Which controls go first: "dominant", "high", "low", or a tuple in my_moo\'s notation.',
+    )
+    fit = param.Selector(objects=list(FITS), doc="The angle that merged branches share.")
+    terms = param.ClassSelector(default=(), class_=tuple, doc='The Walsh terms that the method "chosen" keeps.')
+    max_error, max_infidelity, max_cnots = parameters.budgets()
     up_to_diagonal = param.Boolean(False, doc="Whether a U(2) multiplexor's truncation leaves its last diagonal out.")
     time_reversed = param.Boolean(False, doc="Whether a rotation multiplexor's gates run in the opposite order.")
     order = param.Selector(default="walsh", objects=list(ORDERS), doc="How the views list the Walsh terms.")
 
-    @property
-    def phi(self) -> Array:
-        """The angles of a rotation multiplexor. Setting them selects that kind."""
+    phi = Output(constant=False, precedence=-1, doc="The angles φ. Setting them selects a rotation multiplexor.")
+    approximate_phi = Output(precedence=-1, doc="φ′: what the result has in the place of `phi`.")
+    linearized_error = NumberOutput(precedence=1, doc="The largest |φ′ − φ|, or None where the result has no angles.")
+
+    def _get_phi(self) -> Array:
         return KINDS[self.kind].phi(self.values)
 
-    @phi.setter
-    def phi(self, angles: Any) -> None:
-        self.update(**({} if self.kind == "rotation" else {"kind": "rotation"}), **_given(angles))
+    def _get_approximate_phi(self) -> Array:
+        return KINDS[self.kind].approximate_phi(self.state, self.outcome)
 
-    def settle(self, state: State, changed: set[str]) -> None:
+    def _get_linearized_error(self) -> float | None:
+        return self.result.linearized_error
+
+    def _as_fields(self, changes: Mapping[str, Any]) -> Mapping[str, Any]:
+        if "phi" not in changes:
+            return changes
+        others = {name: value for name, value in changes.items() if name != "phi"}
+        return {"kind": "rotation", **_given(changes["phi"]), **others}
+
+    def bounds_in(self, state: State) -> dict[str, tuple[int, int]]:
+        return {"size": (0, kind_of(state).numbers.sizes[-1]), "deficit": (0, state.size)}
+
+    def normalize(self, state: State, changed: set[str]) -> None:
         if "kind" in changed and (state.kind != self.kind or "fresh" in changed):
             _open_kind(state, changed)
-        new_values = _settle_values(state, changed)
+        new_values = _normalize_values(state, changed)
         kind = kind_of(state)
         if new_values:
             notify_of_noise(kind.noise(state.values))
@@ -78,7 +107,7 @@ class MultiplexorModel(LabModel):
         without_budget = changed & {"deficit", "permutation", "terms"} or _switched_on(state, changed, "up_to_diagonal")
         if (without_budget and not changed & set(BUDGETS)) or state.method == "chosen":
             vars(state).update(dict.fromkeys(BUDGETS))
-        settle_budget(state, changed, kind.budgets)
+        normalize_budget(state, changed, kind.budgets)
         if "deficit" not in changed:
             state.deficit = min(state.deficit, state.size)
         state.deficit = check_deficit(state.deficit, state.size)
@@ -92,7 +121,7 @@ class MultiplexorModel(LabModel):
             state.terms = self._terms_to_start_from(state, new_values)
         kept = state.terms if "terms" in changed else [term for term in state.terms if term < len(state.values)]
         state.terms = check_terms(kept, len(state.values))
-        _settle_switches(state, changed)
+        _normalize_switches(state, changed)
         state.tab = state.tab if state.tab in kind.tabs else kind.tabs[0]
 
     def _terms_to_start_from(self, state: State, new_values: bool) -> list[int]:
@@ -101,13 +130,27 @@ class MultiplexorModel(LabModel):
         return np.flatnonzero(popcount(np.arange(len(state.values))) < 2).tolist()
 
     def toggle_term(self, term: int) -> None:
-        """Keep a dropped Walsh term, or drop a kept one."""
+        """Keep a dropped Walsh term, or drop a kept one. This selects the method "chosen".
+
+        Args:
+            term: The term's index, whose bits are its controls.
+
+        Raises:
+            InputError: There is no such term.
+
+        Example:
+            >>> model = MultiplexorModel()
+            >>> model.toggle_term(1)
+            >>> model.terms
+            (0, 1, 2, 4, 6)
+        """
         term = check_integer("A Walsh term", term, 0, len(self.values) - 1)
         kept = self.terms if self.method == "chosen" else walk_of(self.result).terms.tolist()
         self.update(terms=set(kept) ^ {term})
 
-    def is_quick(self) -> bool:
-        return KINDS[self.kind].is_quick(self.state)
+    @staticmethod
+    def is_quick(state: State) -> bool:
+        return kind_of(state).is_quick(state)
 
     @staticmethod
     def compute(state: State, monitor: Monitor) -> Outcome:
@@ -146,7 +189,7 @@ def _open_kind(state: State, changed: set[str]) -> None:
     changed.add("fresh")
 
 
-def _settle_values(state: State, changed: set[str]) -> bool:
+def _normalize_values(state: State, changed: set[str]) -> bool:
     kind = kind_of(state)
     has_values = "values" in changed and state.values is not None
     if "formula" not in changed and (has_values or ("example" in changed and state.example)):
@@ -164,7 +207,7 @@ def _settle_values(state: State, changed: set[str]) -> bool:
     ):
         # The general form of these examples is the paper's recipe: sorted random angles.
         state.example = "sorted"
-    return settle_input(state, changed, kind.numbers)
+    return normalize_input(state, changed, kind.numbers)
 
 
 def _follow_with_method(state: State, changed: set[str]) -> None:
@@ -183,7 +226,7 @@ def _switched_on(state: State, changed: set[str], name: str) -> bool:
     return name in changed and bool(getattr(state, name))
 
 
-def _settle_switches(state: State, changed: set[str]) -> None:
+def _normalize_switches(state: State, changed: set[str]) -> None:
     """A switch goes off when the lab leaves what it applies to, and cannot be switched on there."""
     settings = kind_of(state).settings
     scopes = {

@@ -3,9 +3,6 @@
 from collections.abc import Callable
 from typing import Any
 
-import panel as pn
-
-from muxlab.labs.gatesets.model import t_count_of
 from muxlab.labs.multiplexor.basis import basis_html, constancy_html
 from muxlab.labs.multiplexor.circuit_view import Paged, gates_html, walks_html
 from muxlab.labs.multiplexor.error_table import ErrorTable
@@ -19,8 +16,11 @@ from muxlab.labs.shell.budget_control import budget_control
 from muxlab.labs.shell.cards import cnot_card, error_card, infidelity_card, linearized_card
 from muxlab.labs.shell.input_panel import InputControl
 from muxlab.labs.shell.layout import column, panel, row, section
-from muxlab.labs.shell.model import Outcome, State
-from muxlab.labs.shell.page import Group, Page, SideWork, Tabs, Text, View
+from muxlab.labs.shell.page import Page
+from muxlab.labs.shell.side_work import SideWork
+from muxlab.labs.shell.state import Outcome, State
+from muxlab.labs.shell.t_count_job import t_count_of
+from muxlab.labs.shell.views import Group, Tabs, Text, View
 from muxlab.synthesis.multiplexors.permutations import format_permutation
 from muxlab.synthesis.result import Result
 
@@ -87,17 +87,17 @@ class MultiplexorPage(Page):
             formula,
             lambda values: KINDS[self.model.kind].from_stated(values, self.model.state),
         )
-        convention = controls.select(
+        convention = controls.choice(
             "Angles are",
             "The papers rotate by exp(iφσ). Qiskit’s RY(θ) is exp(−iθY/2), so θ = −2φ. "
             "This applies to what you type and see.",
             "convention",
             {"φ of exp(iφσ)": "phi", "θ of R(θ), as in Qiskit": "gate"},
         )
-        axis = controls.select("Axis", "", "axis", ["x", "y", "z"], width=72)
+        axis = controls.choice("Axis", "", "axis", ["x", "y", "z"], width=72)
         angles = controls.follow(row(convention, axis), visible=_takes("axis"))
         kinds = {kind.label: name for name, kind in KINDS.items()}
-        return [section("Input"), controls.select("Kind", "", "kind", kinds), source.layout, angles]
+        return [section("Input"), controls.choice("Kind", "", "kind", kinds), source.layout, angles]
 
     def _method_controls(self) -> list[Any]:
         controls = self.controls
@@ -108,9 +108,7 @@ class MultiplexorPage(Page):
             lambda state: {METHOD_LABELS[name]: name for name in kind_of(state).methods},
         )
         budget = budget_control(controls, _budgets, general_cnots, visible=lambda state: state.method != "chosen")
-        deficit = controls.slider(
-            "Bit deficit δ", "Controls to drop. Each halves the CNOTs.", "deficit", lambda state: state.size
-        )
+        deficit = controls.integer("Bit deficit δ", "Controls to drop. Each halves the CNOTs.", "deficit")
         named = {"Best": "dominant", "High constancy": "high", "Low constancy": "low"}
         order = controls.select(
             "Drop first",
@@ -126,7 +124,7 @@ class MultiplexorPage(Page):
             placeholder="(3,1,2)",
             width=116,
         )
-        fit = controls.select(
+        fit = controls.choice(
             "Merged branches take the",
             "The midpoint of their range makes the largest error least. For terms chosen by hand, "
             "it refits them likewise.",
@@ -135,16 +133,12 @@ class MultiplexorPage(Page):
             visible=lambda state: state.method in ("deficit", "alpha-beta", "chosen"),
         )
         by_deficit = controls.follow(column(deficit, row(order, typed)), visible=uses_deficit)
-        diagonal = controls.bound(
-            pn.widgets.Checkbox,
+        diagonal = controls.checkbox(
             "Up to a diagonal",
-            "",
             "up_to_diagonal",
             visible=lambda state: "up_to_diagonal" in kind_of(state).settings and uses_deficit(state),
         )
-        reversal = controls.bound(
-            pn.widgets.Checkbox, "Time reversal: last gate first", "", "time_reversed", visible=_takes("time_reversed")
-        )
+        reversal = controls.checkbox("Time reversal: last gate first", "time_reversed", visible=_takes("time_reversed"))
         return [section("Approximation"), method, budget, by_deficit, fit, diagonal, reversal]
 
     def cards(self, state: State, outcome: Outcome) -> list[str]:
@@ -159,16 +153,16 @@ class MultiplexorPage(Page):
             "infidelity": lambda: infidelity_card(result),
             "linearized_error": lambda: linearized_card(result, kind.symbol(state), kind.angle_scale(state)),
         }
-        cards = [cnots, *(figures[name]() for name in kind.figures), self.t_card(result.circuit)]
+        cards = [cnots, *(figures[name]() for name in kind.figures), self.t_count.html(result.circuit)]
         return [*cards, self._fewest_t_card(state, result)] if kind.is_walk else cards
 
     def _fewest_t_card(self, state: State, result: Result) -> str:
         """Beside a T count: what choosing the terms for T gates, not for CNOTs, reaches at the same total error."""
-        if self.rounded is None:
+        if self.t_count.rounded is None:
             return ""
-        total = result.error + self.rounded.error
-        best = self._fewest_t.get((self.rounded,), t_count_of, multiplexor_in(state), total)
-        value = "…" if best is None else self.t_download("fewest_t.qasm", best)
+        total = result.error + self.t_count.rounded.error
+        best = self._fewest_t.get((self.t_count.rounded,), t_count_of, multiplexor_in(state), total)
+        value = "…" if best is None else self.t_count.with_download("fewest_t.qasm", best)
         below = self._fewest_t.failure or f"Within the same total, {markup.number(total, 2)}"
         return markup.card(
             "T gates, by search", value, below, "The Walsh terms chosen for few T gates, not for few CNOTs."

@@ -13,9 +13,11 @@ from muxlab.labs.shell import markup, plots
 from muxlab.labs.shell.components import Html
 from muxlab.labs.shell.controls import typed_integers
 from muxlab.labs.shell.layout import column
-from muxlab.labs.shell.model import Outcome, State
-from muxlab.labs.shell.page import Page, SideWork, View
+from muxlab.labs.shell.page import Page
 from muxlab.labs.shell.plots import BLUE, GREEN, GREY, ORANGE, PINK
+from muxlab.labs.shell.side_work import SideWork
+from muxlab.labs.shell.state import Outcome, State
+from muxlab.labs.shell.views import View
 from muxlab.linalg.arrays import Array
 
 METHOD_LABELS = {

@@ -3,7 +3,7 @@
 from muxlab.labs.multiplexor.circuit_view import Paged
 from muxlab.labs.multiplexor.kinds import kind_of
 from muxlab.labs.shell import markup
-from muxlab.labs.shell.model import Outcome, State
+from muxlab.labs.shell.state import Outcome, State
 
 _ROWS_PER_PAGE = 64
 _DECIMALS = 6

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from muxlab.labs.multiplexor.kinds import kind_of
-from muxlab.labs.shell.model import Outcome, State
+from muxlab.labs.shell.state import Outcome, State
 from muxlab.linalg.arrays import Array
 from muxlab.linalg.walsh import basis_matrix, basis_order, constancy, constancy_multiplicities, sequency, walsh_angles
 from muxlab.synthesis.result import walk_of

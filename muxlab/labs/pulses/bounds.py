@@ -2,8 +2,8 @@
 
 from muxlab.labs.shell import markup
 from muxlab.labs.shell.layout import panel
-from muxlab.labs.shell.model import Outcome, State
-from muxlab.labs.shell.page import Group, Text, View
+from muxlab.labs.shell.state import Outcome, State
+from muxlab.labs.shell.views import Group, Text, View
 
 #: The size of gate on the cards: the smallest in the table that is larger than every block.
 _CARD_QUBITS = 20

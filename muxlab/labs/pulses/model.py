@@ -13,9 +13,12 @@ from muxlab import examples, pulses
 from muxlab.base.errors import InputError, check_choice, check_positive
 from muxlab.base.progress import Monitor
 from muxlab.circuits.formats.matrices import array_file
-from muxlab.labs.shell.input_model import alike, matrices, settle_input
-from muxlab.labs.shell.model import LabModel, Outcome, State, differences
+from muxlab.labs.shell import parameters
+from muxlab.labs.shell.input_model import alike, matrices, normalize_input
+from muxlab.labs.shell.model import LabModel
+from muxlab.labs.shell.parameters import ExampleName
 from muxlab.labs.shell.programs import call, program
+from muxlab.labs.shell.state import Outcome, State, differences
 from muxlab.linalg.arrays import Array, angle_vector, bits_for, frozen
 from muxlab.linalg.rotations import HADAMARD, PAULI, rotation
 from muxlab.pulses.analysis.error_growth import error_propagation
@@ -72,36 +75,40 @@ class PulsesModel(LabModel):
     """A target and a chain of qubits, and large gates assembled from pulses. Times are in units of 1/J."""
 
     LAB = "pulses"
-    TABS = tuple(_DEPENDS)
     VIEW_ONLY = frozenset({"relaxation_time"})
     SLIDERS = frozenset({"duration", "relaxation_time", "chain_qubits"})
 
-    matrix = param.Parameter(doc="The target.")
-    example = param.String("toffoli", doc="The example's name, or empty for one's own matrix.")
-    qubits = param.Integer(3, bounds=(1, 5))
-    seed = param.Integer(0, bounds=(0, 2**31))
-    coupling = param.Selector(objects=list(CHAINS))
+    tab = param.Selector(objects=list(_DEPENDS), doc="The open topic.")
+    matrix = param.Array(doc="The gate that the pulse is to make.")
+    example = ExampleName("toffoli", INPUT.examples)
+    qubits = param.Integer(3, bounds=(1, INPUT.sizes[-1]), doc="The size of the example.")
+    seed = parameters.seed(0, "The seed of the random example, of the first guess at a pulse, and of random errors.")
+    coupling = param.Selector(objects=list(CHAINS), doc="How neighbours in the chain couple.")
     search = param.Selector(objects=["fixed", "shortest"], doc="A pulse of the given duration, or the shortest found.")
-    duration = param.Parameter(2.2)
-    slices = param.Integer(64, bounds=(1, 512))
-    max_infidelity = param.Parameter(1e-4)
-    max_amplitude = param.Parameter(None, doc="A bound on every control, or None.")
+    duration = parameters.positive(2.2, 'The length of the pulse, where `search` is "fixed".', step=0.1)
+    slices = param.Integer(64, bounds=(1, 512), doc="The steps in which the controls are constant.")
+    max_infidelity = parameters.positive(1e-4, "The infidelity at which the optimisation stops.", step=1e-4)
+    max_amplitude = parameters.positive(None, "A bound on every control, or None.")
     global_phase = param.Boolean(False, doc="Whether the global phase must be right too.")
-    relaxation_time = param.Parameter(RELAXATION_TIME, doc="T_R in the quality F·exp(−t/T_R).")
-    phi = param.Parameter(doc="The multiplexor whose best bit deficit is shown.")
-    family = param.Selector(objects=list(FAMILIES))
-    scheme = param.Integer(1, bounds=(1, 2))
+    relaxation_time = parameters.positive(RELAXATION_TIME, "T_R in the quality F·exp(−t/T_R).")
+    phi = param.Array(doc="The angles of the multiplexor whose best bit deficit is shown.")
+    family = param.Selector(objects=list(FAMILIES), doc="The large gate to assemble.")
+    scheme = param.Integer(1, bounds=(1, 2), doc="Which of the paper's constructions of that gate.")
     source = param.Selector(objects=list(SOURCES), doc="Where the times of the blocks come from.")
     block = param.Integer(3, bounds=(2, 10), doc="The most qubits in one block.")
-    chain_qubits = param.Integer(12, bounds=(5, 100))
-    gate = param.Parameter("RY(π/2)", doc='The U of the family "controlled-u": the name of an example, or a matrix.')
+    chain_qubits = param.Integer(12, bounds=(5, 100), doc="The qubits of the large gate.")
+    gate = param.ClassSelector(
+        default="RY(π/2)",
+        class_=(str, np.ndarray),
+        doc='The U of the family "controlled-u": the name of an example, or a matrix.',
+    )
     bound_block = param.Integer(10, bounds=(3, 10), doc="The block size whose lower bounds stand beside those of 2.")
-    error_qubits = param.Integer(2, bounds=(1, 6))
-    gate_fidelity = param.Parameter(0.99999)
+    error_qubits = param.Integer(2, bounds=(1, 6), doc="The qubits of each gate whose errors add up.")
+    gate_fidelity = parameters.positive(0.99999, "The fidelity of each of those gates.", step=1e-5)
     errors = param.Selector(objects=["repeated", "fresh"], doc="Whether a gate keeps its error, or draws a new one.")
 
-    def settle(self, state: State, changed: set[str]) -> None:
-        settle_input(state, changed, INPUT)
+    def normalize(self, state: State, changed: set[str]) -> None:
+        normalize_input(state, changed, INPUT)
         for name in ("duration", "max_infidelity", "relaxation_time", "gate_fidelity"):
             setattr(state, name, check_positive(name, getattr(state, name)))
         if state.max_amplitude is not None:
@@ -120,13 +127,16 @@ class PulsesModel(LabModel):
         if "block" in changed and state.block not in sizes:
             raise InputError(f"Here a block has {', '.join(map(str, sizes))} qubits, not {state.block}.")
         state.block = min(sizes, key=lambda size: abs(size - state.block))
-        _settle_gate(state, changed)
+        _normalize_gate(state, changed)
 
-    def same_outcome(self, other: State) -> bool:
-        return _DEPENDS[other.tab] is _DEPENDS[self.tab] and not differences(other, self.state) & _DEPENDS[self.tab]
+    @classmethod
+    def same_outcome(cls, first: State, second: State) -> bool:
+        depends = _DEPENDS[first.tab]
+        return depends is _DEPENDS[second.tab] and not differences(first, second) & depends
 
-    def is_quick(self) -> bool:
-        return bool(self.tab == "bounds")
+    @staticmethod
+    def is_quick(state: State) -> bool:
+        return bool(state.tab == "bounds")
 
     @staticmethod
     def compute(state: State, monitor: Monitor) -> Outcome:
@@ -181,7 +191,7 @@ class PulsesModel(LabModel):
         }
 
 
-def _settle_gate(state: State, changed: set[str]) -> None:
+def _normalize_gate(state: State, changed: set[str]) -> None:
     if "gate" in changed and "family" not in changed:
         state.family = "controlled-u"
     if isinstance(state.gate, str):

@@ -25,8 +25,9 @@ from muxlab.labs.shell.components import Html
 from muxlab.labs.shell.controls import typed_number
 from muxlab.labs.shell.input_panel import InputControl
 from muxlab.labs.shell.layout import column, row, section
-from muxlab.labs.shell.model import Outcome, State
-from muxlab.labs.shell.page import Page, Tabs, View
+from muxlab.labs.shell.page import Page
+from muxlab.labs.shell.state import Outcome, State
+from muxlab.labs.shell.views import Tabs, View
 from muxlab.linalg.arrays import bits_for
 from muxlab.pulses.assembly.block_times import SOURCES
 from muxlab.pulses.assembly.families import FAMILIES, block_sizes
@@ -74,7 +75,7 @@ class PulsesPage(Page):
             ("errors",): self._error_controls(),
             ("bounds",): [
                 section("Blocks"),
-                self.controls.select("Qubits in a large block", "The paper takes 10.", "bound_block", [*range(3, 11)]),
+                self.controls.choice("Qubits in a large block", "The paper takes 10.", "bound_block", [*range(3, 11)]),
             ],
             ("pulse", "circuit", "deficit", "assembly"): [section("Relaxation"), self._relaxation_slider()],
         }
@@ -91,7 +92,7 @@ class PulsesPage(Page):
             markup.button("compiler", "Compiler", "Use the Compiler lab’s matrix", kind="small"),
         )
         take = Html(f'<div class="line" style="gap:5px">{markup.note("Take from")}{"".join(buttons)}</div>', self._take)
-        search = controls.select(
+        search = controls.choice(
             "Duration", _DURATION_HELP, "search", {"As given": "fixed", "The shortest found": "shortest"}
         )
         duration = controls.number(
@@ -102,7 +103,7 @@ class PulsesPage(Page):
             InputControl(controls, lambda state: INPUT, "Qubits", MATRIX_SAMPLE).layout,
             take,
             section("Pulse"),
-            controls.select(
+            controls.choice(
                 "Chain",
                 "How neighbours couple. Each qubit has x and y controls.",
                 "coupling",
@@ -125,9 +126,7 @@ class PulsesPage(Page):
         slices, seed = (
             controls.bound(pn.widgets.IntInput, name.title(), "", name, width=62) for name in ("slices", "seed")
         )
-        return column(
-            row(bound, slices, seed), controls.bound(pn.widgets.Checkbox, "The global phase counts", "", "global_phase")
-        )
+        return column(row(bound, slices, seed), controls.checkbox("The global phase counts", "global_phase"))
 
     def _relaxation_slider(self) -> Any:
         return self.controls.slider(
@@ -199,14 +198,14 @@ class PulsesPage(Page):
         controls = self.controls
         return [
             section("Random gates"),
-            controls.select(
+            controls.choice(
                 "Qubits in a gate",
                 "Errors on larger gates average out, and become predictable.",
                 "error_qubits",
                 list(range(1, 7)),
             ),
             controls.number("Fidelity of each", "", "gate_fidelity"),
-            controls.select(
+            controls.choice(
                 "A gate’s error is",
                 "A precompiled pulse makes the same error each time.",
                 "errors",
@@ -291,7 +290,7 @@ class PulsesPage(Page):
             markup.card("Duration (1/J)", markup.change(circuit.duration, result.duration), against, _DURATION_HELP),
             markup.card("Infidelity", markup.number(result.infidelity), verdict, INFIDELITY_HELP),
             _quality_card(circuit.quality(relaxation), quality(result.fidelity, result.duration, relaxation), against),
-            self.t_card(outcome.details["gates"]) if state.tab == "circuit" else "",
+            self.t_count.html(outcome.details["gates"]) if state.tab == "circuit" else "",
         ]
 
 

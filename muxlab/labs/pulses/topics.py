@@ -10,9 +10,11 @@ from muxlab.labs.pulses.model import scaling_curves
 from muxlab.labs.shell import markup, plots
 from muxlab.labs.shell.components import Html
 from muxlab.labs.shell.layout import column, panel, row
-from muxlab.labs.shell.model import Outcome, State
-from muxlab.labs.shell.page import Page, SideWork, View
+from muxlab.labs.shell.page import Page
 from muxlab.labs.shell.plots import BLUE, GREY, ORANGE
+from muxlab.labs.shell.side_work import SideWork
+from muxlab.labs.shell.state import Outcome, State
+from muxlab.labs.shell.views import View
 from muxlab.linalg.arrays import Array, bits_for
 from muxlab.pulses.assembly.block_times import SOURCES
 from muxlab.pulses.relaxation import break_even_fidelity, quality

@@ -7,7 +7,7 @@ import numpy as np
 
 from muxlab.labs.shell.controls import Controls, Following, typed_number
 from muxlab.labs.shell.layout import column, row
-from muxlab.labs.shell.model import BUDGETS, State, budget_in
+from muxlab.labs.shell.state import BUDGETS, State, budget_in
 
 _BUDGET_LABELS = {"max_error": "Error at most", "max_infidelity": "Infidelity at most", "max_cnots": "CNOTs at most"}
 _SLIDER_STEPS = 60

@@ -9,7 +9,9 @@ import panel as pn
 
 from muxlab.base.errors import InputError, quote
 from muxlab.labs.shell.components import static
-from muxlab.labs.shell.model import LabModel, State
+from muxlab.labs.shell.model import LabModel
+from muxlab.labs.shell.panel_internals import react_at_once
+from muxlab.labs.shell.state import State
 from muxlab.labs.shell.visit import Visit
 from muxlab.readers.numbers.text.cells import number_in
 
@@ -17,20 +19,20 @@ from muxlab.readers.numbers.text.cells import number_in
 Following = Any
 
 
-def widget(kind: Any, label: str, hover: str = "", **options: Any) -> Any:
-    """Sliders have no tooltip, so their help stands below them."""
+def widget(kind: Any, label: str, hover: str = "", parameter: Any = None, **options: Any) -> Any:
+    """A widget in the labs' style, linked to the `parameter` if there is one. A slider's help stands below it."""
     sheets = [static("widgets.css")]
-    if hover and "description" in kind.param:
-        options["description"] = hover
+    if "description" in kind.param:
+        options["description"] = hover or None
     elif hover:
         hint = f"content:{json.dumps(hover, ensure_ascii=False)};display:block;font-size:11.5px;color:var(--mx-muted)"
         sheets.append(f".bk-input-group{{height:auto}}:host::after{{{hint}}}")
     name = json.dumps(options.pop("spoken", label), ensure_ascii=False)
     styles = {"--mx-name": name, **options.pop("styles", {})}
     size = {} if "width" in options else {"sizing_mode": "stretch_width"}
-    made = kind(label=label, margin=0, stylesheets=sheets, styles=styles, **size, **options)
-    # Panel waits 50 ms for further changes before it reacts, which is longer than the reaction takes.
-    made._debounce = 1
+    options.update(label=label, margin=0, stylesheets=sheets, styles=styles, **size)
+    made = kind(**options) if parameter is None else kind.from_param(parameter, **options)
+    react_at_once(made)
     return made
 
 
@@ -77,6 +79,23 @@ class Controls:
         finally:
             self._syncing = before
 
+    def from_param(self, kind: Any, label: str, hover: str, name: str, **attributes: Following) -> Any:
+        """A widget that Panel links to a parameter and its bounds. The model must take every value that it offers."""
+        state = self.model.state
+        opening = {key: value(state) if callable(value) else value for key, value in attributes.items()}
+        return self.follow(widget(kind, label, hover, self.model.param[name], **opening), **attributes)
+
+    def checkbox(self, label: str, name: str, **more: Following) -> Any:
+        return self.from_param(pn.widgets.Checkbox, label, "", name, **more)
+
+    def choice(self, label: str, hover: str, name: str, options: Any, **more: Following) -> Any:
+        """A menu whose options are fixed, and always allowed."""
+        return self.from_param(pn.widgets.Select, label, hover, name, options=options, **more)
+
+    def integer(self, label: str, hover: str, name: str, **more: Following) -> Any:
+        """A slider over an integer parameter's bounds."""
+        return self.from_param(pn.widgets.IntSlider, label, hover, name, **more)
+
     def bound(
         self,
         kind: Any,
@@ -86,7 +105,10 @@ class Controls:
         throttled: bool = False,
         **attributes: Following,
     ) -> Any:
-        """A widget for the parameter that `change` names, or one whose new values go to that function."""
+        """A widget whose value may be refused, which `from_param` could not turn into a message, or needs converting.
+
+        `change` is a parameter's name, or a function that gets the new values.
+        """
         if isinstance(change, str):
             name = change
             attributes.setdefault("value", lambda state: getattr(state, name))

@@ -10,7 +10,7 @@ from muxlab import examples
 from muxlab.base.errors import InputError, check_choice, check_integer
 from muxlab.base.progress import Monitor
 from muxlab.circuits.adapters import matrix_of
-from muxlab.labs.shell.model import State
+from muxlab.labs.shell.state import State
 from muxlab.linalg.arrays import Array, bits_for, frozen, length_of
 from muxlab.linalg.precision import is_single, marked
 from muxlab.linalg.unitaries import unitary_matrix
@@ -39,7 +39,7 @@ def matrices(most_qubits: int, named: Mapping[str, examples.Example] = examples.
     return InputKind("matrix", "qubits", named, range(1, most_qubits + 1), check, read)
 
 
-def settle_input(state: State, changed: set[str], kind: InputKind) -> bool:
+def normalize_input(state: State, changed: set[str], kind: InputKind) -> bool:
     """Make the numbers, their size and the example's name agree. Returns whether the numbers are new."""
     given = getattr(state, kind.field) if kind.field in changed else None
     if given is not None:

@@ -13,7 +13,7 @@ from muxlab.labs.shell.controls import Controls, widget
 from muxlab.labs.shell.input_model import InputKind, decompile, read_numbers
 from muxlab.labs.shell.jobs import Handlers
 from muxlab.labs.shell.layout import column, row
-from muxlab.labs.shell.model import State
+from muxlab.labs.shell.state import State
 from muxlab.readers.limits import MAX_BYTES
 from muxlab.readers.numbers import Reading
 from muxlab.readers.options import INDICES, ReadOptions

@@ -8,7 +8,7 @@ import numpy as np
 
 from muxlab.base.progress import Monitor
 from muxlab.labs.shell.input_model import InputKind
-from muxlab.labs.shell.model import Outcome, State
+from muxlab.labs.shell.state import Outcome, State
 from muxlab.linalg.arrays import Array
 from muxlab.linalg.precision import is_single, marked, noise_in_angles
 from muxlab.synthesis.result import Result
@@ -88,6 +88,10 @@ class Kind(ABC):
     def phi(self, values: Array) -> Array:
         """What the model calls `phi`."""
         return values
+
+    def approximate_phi(self, state: State, outcome: Outcome) -> Array:
+        """What the circuit has in the place of `phi`."""
+        return self.compare(state, outcome).achieved
 
     def noise(self, values: Array) -> float:
         """How uncertain the values are, if they came in single precision."""

@@ -5,8 +5,9 @@ from typing import Any
 
 from muxlab.base.progress import Monitor
 from muxlab.labs.multiplexor.kinds.kind import Kind
-from muxlab.labs.shell.model import State, budget_in
 from muxlab.labs.shell.programs import call
+from muxlab.labs.shell.state import Outcome, State, budget_in
+from muxlab.linalg.arrays import Array
 from muxlab.synthesis.multiplexors.approximation import approximate, frontier_results
 from muxlab.synthesis.result import Result
 
@@ -31,6 +32,9 @@ class MultiplexorKind(Kind):
 
     @abstractmethod
     def multiplexor(self, state: State) -> Any: ...
+
+    def approximate_phi(self, state: State, outcome: Outcome) -> Array:
+        return outcome.result.approximant.phi
 
     def frontiers(self, state: State, monitor: Monitor) -> dict[str, list[Result]]:
         mux = self.multiplexor(state)

@@ -9,8 +9,8 @@ from muxlab import examples
 from muxlab.base.progress import Monitor
 from muxlab.labs.multiplexor.kinds.kind import Comparison, Kind
 from muxlab.labs.shell.input_model import InputKind
-from muxlab.labs.shell.model import Outcome, State, budget_in
 from muxlab.labs.shell.programs import call, program
+from muxlab.labs.shell.state import Outcome, State, budget_in
 from muxlab.linalg.arrays import Array
 from muxlab.linalg.precision import noise_in_entries
 from muxlab.linalg.states import unit_vector

@@ -1,0 +1,60 @@
+"""The card "T gates". Counting them takes seconds, and so waits to be asked for."""
+
+from typing import TYPE_CHECKING
+
+from muxlab.circuits.circuit import Circuit
+from muxlab.labs.shell import markup
+from muxlab.labs.shell.side_work import SideWork
+from muxlab.labs.shell.state import Outcome
+from muxlab.labs.shell.t_count_job import t_count_of
+from muxlab.synthesis.result import Result
+
+if TYPE_CHECKING:
+    from muxlab.labs.shell.page import Page
+
+_ERRORS = {"10⁻²": 1e-2, "10⁻³": 1e-3, "10⁻⁶": 1e-6}
+
+
+class TCountCard:
+    def __init__(self, page: "Page") -> None:
+        self._page = page
+        self._request: tuple[Result, float] | None = None
+        self._work = SideWork(page)
+        self._files: dict[str, Circuit] = {}
+
+    @property
+    def rounded(self) -> Result | None:
+        """The circuit on screen in Clifford+T, once that has been asked for and is there."""
+        return self._work.value
+
+    def forget_unless_for(self, outcome: Outcome | None) -> None:
+        if self._request is not None and (outcome is None or outcome.result is not self._request[0]):
+            self._request = None
+            self._work.forget()
+
+    def press(self, key: str) -> None:
+        if key in self._files:
+            self._page.visit.bridge.download(key, self._files[key].to_qasm())
+        elif (outcome := self._page.model.known_outcome()) is not None:
+            self._request = (outcome.result, _ERRORS[key]) if key in _ERRORS else None
+            self._work.forget()
+            self._page.redraw()
+
+    def with_download(self, name: str, rounded: Result) -> str:
+        """A T count, with a button that downloads its circuit."""
+        self._files[name] = rounded.circuit
+        return f"{rounded.circuit.t_count:,} {markup.button(name, 'QASM', 'Download it', 'small')}"
+
+    def html(self, circuit: Circuit) -> str:
+        hover = "The T gates of this circuit once its rotations are rounded to Clifford gates and T."
+        if self._request is None:
+            buttons = (markup.button(label, label, f"Round to within {label}", "small") for label in _ERRORS)
+            return markup.card("T gates", " ".join(buttons), "Pick an error, to count them", hover)
+        result, error = self._request
+        rounded = self._work.get((result, error), t_count_of, circuit, error)
+        reset = markup.button("t-reset", "✕", "Forget this count", "small", aria_label="Forget the T count")
+        if rounded is None:
+            return markup.card("T gates", f"… {reset}", self._work.failure or "Rounding each rotation", hover)
+        value = f"{self.with_download('clifford_t.qasm', rounded)} {reset}"
+        added = f"Adds an error of {'at most ' * rounded.error_is_bound}{markup.number(rounded.error, 2)}"
+        return markup.card("T gates", value, added, f"{hover} By {rounded.method}.")

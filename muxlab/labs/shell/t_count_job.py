@@ -1,0 +1,15 @@
+"""The work behind the card "T gates". It runs in a worker, which must not have to import Panel for it."""
+
+from typing import Any
+
+from muxlab.base.progress import Monitor
+from muxlab.circuits.circuit import Circuit
+from muxlab.synthesis.clifford_t.conversion import to_clifford_t
+from muxlab.synthesis.multiplexors.multiplexor import Multiplexor
+from muxlab.synthesis.result import Result
+
+
+def t_count_of(circuit: Circuit | Multiplexor, error: float, monitor: Monitor) -> Result:
+    """A lab's circuit in Clifford+T."""
+    options: dict[str, Any] = monitor.as_options()
+    return to_clifford_t(circuit, max_error=error, progress=options["progress"], cancel=options["cancel"])
