@@ -7,6 +7,8 @@ from functools import partial
 from statistics import geometric_mean
 from typing import Any
 
+import numpy as np
+
 import muxlab
 from benchmarks.angles import KINDS, angles, example_cases, other_cases
 from benchmarks.release import now_and_released, printed_by
@@ -54,6 +56,19 @@ def sparse_speed() -> str:
     return table(["work", "seconds", "0.1.0, s", "time ÷ 0.1.0", "CNOTs ÷ 0.1.0"], rows)
 
 
+def _text_to_qasm() -> tuple[float, float]:
+    """`muxlab approx` in a new process, on random angles that NumPy saved as text."""
+    with tempfile.TemporaryDirectory() as folder:
+        source, output = f"{folder}/angles.txt", f"{folder}/circuit.qasm"
+        np.savetxt(source, np.random.default_rng(0).random(1 << 20))
+        return now_and_released(
+            "import contextlib, io, time; start = time.process_time(); from muxlab.cli import main\n"
+            "with contextlib.redirect_stdout(io.StringIO()):\n"
+            f"    assert main(['approx', {source!r}, '-o', {output!r}]) == 0\n"
+            "print(time.process_time() - start)"
+        )
+
+
 def first_call() -> str:
     clock = "import time; start = time.perf_counter(); import muxlab; {}; print(time.perf_counter() - start)"
     importing, searching = clock.format("pass"), clock.format("muxlab.approximate([0.1, 0.3, 0.8, 1] * 8, max_cnots=2)")
@@ -64,6 +79,7 @@ def first_call() -> str:
         ("`import muxlab`", *imports),
         ("import and search, in a new process", *now_and_released(searching)),
         ("the same, in a fresh installation", fresh, "the same"),
+        ("20 controls from a text file to OpenQASM", *_text_to_qasm()),
     ]
     return table(["step", "seconds", "0.1.0, s"], rows)
 

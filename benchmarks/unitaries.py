@@ -54,7 +54,8 @@ def unitary_speed() -> str:
     rows = []
     for qubits in (2, 3, 4, 6, 8):
         matrix = drawn(MATRICES["random"], qubits)
-        ours, theirs = (timed(partial(call, matrix), 4)[1] for call in (muxlab.compile_unitary, qs_decomposition))
+        calls, repeats = (muxlab.compile_unitary, qs_decomposition), 200 if qubits <= 4 else 4
+        ours, theirs = (timed(partial(call, matrix), repeats)[1] for call in calls)
         rows.append((qubits, ours, theirs, ours / theirs, _high_effort(qubits)[1] if 3 <= qubits <= 6 else "–", "–"))
     seconds, megabytes = in_fresh_process(
         "from benchmarks.unitaries import *\n"

@@ -1,14 +1,13 @@
 """Trade error for CNOTs in quantum circuits. The labs are in `muxlab.views`."""
 
 import importlib
+from typing import TYPE_CHECKING
 
-from muxlab import gatesets, pulses
+from muxlab import gatesets
 from muxlab.base.errors import InputError, InputWarning
 from muxlab.base.progress import Cancelled
 from muxlab.circuits.circuit import Circuit
 from muxlab.plots.frontiers import plot_frontier
-from muxlab.readers.circuits import read_circuit
-from muxlab.readers.numbers import read_angles, read_matrix, read_state
 from muxlab.synthesis.clifford_t.conversion import compile_clifford_t, to_clifford_t
 from muxlab.synthesis.diagonals.compilation import compile_diagonal
 from muxlab.synthesis.multiplexors.approximation import approximate, frontier, truncate
@@ -19,6 +18,11 @@ from muxlab.synthesis.multiplexors.u2 import U2Multiplexor
 from muxlab.synthesis.result import Result
 from muxlab.synthesis.states.preparation import prepare_state
 from muxlab.synthesis.unitaries.compilation import compile_unitary
+
+if TYPE_CHECKING:
+    from muxlab import pulses
+    from muxlab.readers.circuits import read_circuit
+    from muxlab.readers.numbers import read_angles, read_matrix, read_state
 
 __version__ = "0.1.0"
 
@@ -49,9 +53,23 @@ __all__ = [
     "truncate",
 ]
 
+#: What waits until it is first used, and its module. The views load Panel, and the rest would double the wait.
+_ON_DEMAND = {
+    "pulses": "muxlab.pulses",
+    "read_angles": "muxlab.readers.numbers",
+    "read_circuit": "muxlab.readers.circuits",
+    "read_matrix": "muxlab.readers.numbers",
+    "read_state": "muxlab.readers.numbers",
+    "views": "muxlab.views",
+}
+
 
 def __getattr__(name: str) -> object:
-    """`muxlab.views` loads Panel, so it waits until it is used."""
-    if name != "views":
+    if name not in _ON_DEMAND:
         raise AttributeError(f"module 'muxlab' has no attribute {name!r}")
-    return importlib.import_module("muxlab.views")
+    module = importlib.import_module(_ON_DEMAND[name])
+    return module if module.__name__ == f"muxlab.{name}" else getattr(module, name)
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *__all__})

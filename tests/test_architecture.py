@@ -36,6 +36,13 @@ def test_imports_run_one_way():
     assert not wrong
 
 
+def test_importing_the_library_leaves_the_rest_for_later():
+    code = "import sys, muxlab; print(*sys.modules)"
+    loaded = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True).stdout.split()
+    assert not {*HEAVY, "numba", "scipy", "multiprocessing", "muxlab.pulses", "muxlab.readers"} & set(loaded)
+    assert set(muxlab.__all__) <= set(dir(muxlab))
+
+
 def test_importing_the_library_loads_no_heavy_package():
     code = "import sys, muxlab.cli; muxlab.cli.build_parser(); print(*{name.split('.')[0] for name in sys.modules})"
     loaded = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True).stdout.split()

@@ -59,9 +59,11 @@ def pennylane_script(gates: Gates, num_qubits: int, phase: float) -> Any:
 
 def matrix_of(operator: Any, max_qubits: int) -> Any:
     """The matrix of an operator, gate or circuit of muxlab or another toolkit. Anything else is returned as it is."""
+    if isinstance(operator, np.ndarray):
+        return operator
     packages = {kind.__module__.split(".")[0] for kind in type(operator).__mro__}
     package = next((name for name in _CONVERTERS if name in packages), None)
-    if package is None or isinstance(operator, np.ndarray):
+    if package is None:
         return operator
     try:
         return _CONVERTERS[package](operator, max_qubits)

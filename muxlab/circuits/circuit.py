@@ -77,6 +77,9 @@ class Circuit:
     @cached_property
     def depth(self) -> int:
         """The number of layers, when gates on different qubits run together."""
+        # No two gates on one target can run together, and a multiplexor's circuit has only those.
+        if np.all(self._gates.targets == self._gates.targets[:1]):
+            return len(self._gates)
         layer = [0] * self._num_qubits
         for _, target, control, _ in self._gates.rows():
             if control == NO_CONTROL:

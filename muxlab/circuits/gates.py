@@ -118,7 +118,7 @@ class Gates:
         return len(self.kinds)
 
     def __getitem__(self, selection: slice | Array) -> "Gates":
-        return Gates(*(column[selection] for column in self.columns))
+        return Gates(self.kinds[selection], self.targets[selection], self.controls[selection], self.angles[selection])
 
     def rows(self) -> Iterable[tuple[Any, int, int, float]]:
         """(kind, target, control, angle) of each gate, as Python numbers."""

@@ -34,7 +34,7 @@ def frozen(array: Array) -> Array:
 
 def wrap(angles: Any, period: float = 2 * np.pi) -> Array:
     """Shift angles by whole periods to within half a period of 0. Angles already there keep every bit."""
-    return angles - period * np.round(np.asarray(angles) / period)
+    return angles - period * np.rint(np.asarray(angles) / period)
 
 
 def length_of(values: Any) -> int:
@@ -57,8 +57,8 @@ def finite_array(values: Any, what: str, *, real: bool = False) -> Array:
         raise InputError(f"{what} must be numbers in rows of equal length.") from error
     if array.dtype.kind not in "biufc":
         array = _numbers_from_objects(np.asarray(values, dtype=object), what)
-    bad = np.argwhere(~np.isfinite(np.atleast_1d(array)))
-    if len(bad):
+    if not np.isfinite(array).all():
+        bad = np.argwhere(~np.isfinite(np.atleast_1d(array)))
         value = np.atleast_1d(array)[tuple(bad[0])]
         kind = "NaN" if np.isnan(value) else "infinite"
         raise InputError(f"{what} must be finite, but entry {', '.join(map(str, bad[0]))} is {kind}. Replace it.")

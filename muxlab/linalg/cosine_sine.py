@@ -4,7 +4,7 @@ from contextlib import suppress
 
 import numpy as np
 
-from muxlab.base.tolerances import NEGLIGIBLE_ANGLE, NOISE
+from muxlab.base.tolerances import NEGLIGIBLE_ANGLE, NEGLIGIBLE_ENTRY, NOISE
 from muxlab.linalg.arrays import Array
 from muxlab.linalg.rotations import dagger
 
@@ -18,6 +18,8 @@ _ACCEPTED = 2 * NOISE
 BROKEN_RESIDUAL = 1e-11
 #: Perturbation theory leaves the square of its step, which is rounding for a step below this.
 _MAX_STEP = 1e-8
+#: A polar factor has rounding over the least singular value. Random matrices of 11 qubits are mostly above this.
+_WELL_CONDITIONED = 1e-4
 
 
 class FactoringError(ArithmeticError):
@@ -27,10 +29,6 @@ class FactoringError(ArithmeticError):
 def largest_entry(matrices: Array) -> Array:
     """The largest magnitude in each matrix of a stack."""
     return np.abs(matrices).max(axis=(-2, -1))
-
-
-def _off_diagonal(matrices: Array) -> Array:
-    return largest_entry(matrices * (1 - np.eye(matrices.shape[-1])))
 
 
 def eigenvectors(hermitian: Array) -> Array:
@@ -50,16 +48,18 @@ def unitary_eigen(matrices: Array) -> tuple[Array, Array]:
     turned = matrices * _GENERIC_TURN
     vectors = eigenvectors(turned + dagger(turned))
     reduced = dagger(vectors) @ matrices @ vectors
-    if len(mixed := np.flatnonzero(_off_diagonal(reduced) > _CLEAN)):
-        values = np.diagonal(reduced[mixed], axis1=1, axis2=2)
-        gaps = values[:, None, :] - values[:, :, None]
-        is_small = np.abs(gaps) * _MAX_STEP > np.abs(reduced[mixed])
-        step = np.divide(reduced[mixed], gaps, out=np.zeros_like(gaps), where=is_small)
-        vectors[mixed] += vectors[mixed] @ ((step - dagger(step)) / 2)
-        reduced[mixed] = dagger(vectors[mixed]) @ matrices[mixed] @ vectors[mixed]
     values = np.diagonal(reduced, axis1=1, axis2=2)
+    mixing = np.abs(reduced) * (1 - np.eye(reduced.shape[-1]))
+    residuals = mixing.max(axis=(1, 2))
+    if len(mixed := np.flatnonzero(residuals > _CLEAN)):
+        gaps = values[mixed, None, :] - values[mixed, :, None]
+        is_small = np.abs(gaps) * _MAX_STEP > mixing[mixed]
+        step = np.divide(reduced[mixed], 2 * gaps, out=np.zeros_like(gaps), where=is_small)
+        vectors[mixed] += vectors[mixed] @ (step - dagger(step))
+        # The step removes the entries that it was made from, and changes the others only in second order.
+        residuals[mixed] = (mixing[mixed] * ~is_small).max(axis=(1, 2))
     phases = np.angle(values)
-    residuals = np.maximum(_off_diagonal(reduced), np.abs(np.abs(values) - 1).max(axis=1))
+    residuals = np.maximum(residuals, np.abs(np.abs(values) - 1).max(axis=1))
     for index in np.flatnonzero(~(residuals <= _ACCEPTED / 4)):
         from scipy.linalg import schur
 
@@ -121,16 +121,36 @@ def cosine_sine(matrices: Array) -> tuple[Array, Array, Array]:
 def block_zxz(matrices: Array) -> tuple[Array, Array, Array, Array]:
     """(A₁, A₂, B, C) with U = (A₁ ⊕ A₂)·H·(I ⊕ B)·H·(I ⊕ C), H on the top qubit (Krol and Al-Ars, arXiv:2403.13692)."""
     half = matrices.shape[-1] // 2
-    mixer, first, second = _polar_blocks(matrices)
-    c = -1j * dagger(first) @ second
-    a1 = mixer @ first
+    a1, c, is_found = _from_one_polar_factor(matrices[:, :half, :half], matrices[:, :half, half:])
+    if not is_found.all():
+        mixer, first, second = _polar_blocks(matrices[~is_found])
+        a1[~is_found], c[~is_found] = mixer @ first, -1j * dagger(first) @ second
     a2 = matrices[:, half:, :half] + matrices[:, half:, half:] @ dagger(c)
     return a1, a2, 2 * dagger(a1) @ matrices[:, :half, :half] - np.eye(half), c
 
 
+def _from_one_polar_factor(left: Array, right: Array) -> tuple[Array, Array, Array]:
+    """(A₁, C, where they hold), from one singular value decomposition in place of one for each top block.
+
+    With those blocks as X = cos·P and Y = sin·Q, C = −i·P†Q, and P†Q is the polar factor of X†Y, if that is regular.
+    """
+    try:
+        outer, singular, inner = np.linalg.svd(dagger(left) @ right)
+    except np.linalg.LinAlgError:
+        return np.zeros(left.shape, complex), np.zeros(left.shape, complex), np.zeros(len(left), bool)
+    c = -1j * (outer @ inner)
+    a1 = left + right @ dagger(c)
+    identity = np.eye(c.shape[-1])
+    defects = np.maximum(largest_entry(dagger(a1) @ a1 - identity), largest_entry(dagger(c) @ c - identity))
+    return a1, c, (defects <= NEGLIGIBLE_ENTRY) & (singular[:, -1] > _WELL_CONDITIONED)
+
+
 def reunitarised(matrices: Array) -> Array:
     """One Newton step toward the nearest unitary, so that rounding does not build up from level to level."""
-    return 1.5 * matrices - 0.5 * matrices @ (dagger(matrices) @ matrices)
+    step = dagger(matrices) @ matrices
+    step *= -0.5
+    step += 1.5 * np.eye(step.shape[-1])
+    return matrices @ step
 
 
 def polar_unitary(matrices: Array) -> Array:

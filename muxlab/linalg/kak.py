@@ -15,15 +15,16 @@ _PAIRS = np.array([np.kron(PAULI[axis], PAULI[axis]).real for axis in "xzy"])
 _ZZ = np.diagonal(_PAIRS[1])
 
 # The Bell basis in which local gates are real: the singlet, then the states on which XX, ZZ and YY in turn are −1.
-_MAGIC = np.array([[0, 1, -1, 0], [1j, 0, 0, -1j], [0, 1j, 1j, 0], [1, 0, 0, 1]]).T / np.sqrt(2)
-_SIGNS = np.einsum("ik,pij,jk->pk", _MAGIC.conj(), _PAIRS, _MAGIC).real.round()
+MAGIC = np.array([[0, 1, -1, 0], [1j, 0, 0, -1j], [0, 1j, 1j, 0], [1, 0, 0, 1]]).T / np.sqrt(2)
+SIGNS = np.einsum("ik,pij,jk->pk", MAGIC.conj(), _PAIRS, MAGIC).real.round()
 
 #: a = −π/4 and a = π/4 differ by a local gate. Rounding must not choose between them, so this near, a is positive.
 _NEAR_THE_EDGE = 1e-9
 #: √5 − 1, whose multiples stay clear of each other and of the special angles.
-_MIXING_ANGLE = 1.2360679
+MIXING_ANGLE = 1.2360679
 #: Few mixtures are unlucky. If eight in a row fail, the fault is the routine's, and another gets the last four.
 _ATTEMPTS, _ATTEMPTS_BY_EIGH = 12, 8
+#: Rounded to this many decimals, entries that differ by noise alone are equal.
 _DIGITS_ABOVE_NOISE = 12
 
 
@@ -43,24 +44,24 @@ def _special(matrices: Array) -> Array:
 
 def interaction(coordinates: Array) -> Array:
     """exp(i(a·XX + b·ZZ + c·YY)) for each row (a, b, c)."""
-    return (_MAGIC * np.exp(1j * coordinates @ _SIGNS)[:, None, :]) @ dagger(_MAGIC)
+    return (MAGIC * np.exp(1j * coordinates @ SIGNS)[:, None, :]) @ dagger(MAGIC)
 
 
 def cartan(matrices: Array) -> Cartan:
     """In the magic basis U = O₁·D·O₂ with real O₁ and O₂, so UᵀU has the eigenvectors O₂ and the eigenvalues D²."""
-    magic = dagger(_MAGIC) @ _special(matrices) @ _MAGIC
+    magic = dagger(MAGIC) @ _special(matrices) @ MAGIC
     square = magic.swapaxes(1, 2) @ magic
     vectors, values = _real_eigenvectors(square)
     # Halving the phases leaves each open by π, and a coordinate that is off by π/2 is still a local gate.
     phases = np.angle(values) / 2
     phases[:, 0] = -phases[:, 1:].sum(axis=1)
-    coordinates = wrap(phases @ _SIGNS.T / 4, np.pi / 2)
+    coordinates = wrap(phases @ SIGNS.T / 4, np.pi / 2)
     order = np.argsort(-np.abs(coordinates), axis=1, kind="stable")
     coordinates = np.take_along_axis(coordinates, order, axis=1)
     coordinates[coordinates[:, 0] < _NEAR_THE_EDGE - np.pi / 4, 0] += np.pi / 2
     vectors[:, :, 1:] = np.take_along_axis(vectors[:, :, 1:], order[:, None, :], axis=2)
     vectors[:, :, 0] *= np.sign(np.linalg.det(vectors))[:, None]
-    before = _MAGIC @ vectors.swapaxes(1, 2) @ dagger(_MAGIC)
+    before = MAGIC @ vectors.swapaxes(1, 2) @ dagger(MAGIC)
     return Cartan(coordinates, before, matrices @ dagger(interaction(coordinates) @ before))
 
 
@@ -69,7 +70,7 @@ def _real_eigenvectors(symmetric: Array) -> tuple[Array, Array]:
     vectors, values = np.zeros(symmetric.shape), np.zeros(symmetric.shape[:2], dtype=complex)
     residuals, pending = np.full(len(symmetric), np.inf), np.arange(len(symmetric))
     for attempt in range(0 if len(symmetric) == 1 else 1, _ATTEMPTS + 1):
-        mixture = (symmetric[pending] * cmath.exp(1j * _MIXING_ANGLE * max(attempt, 1))).real
+        mixture = (symmetric[pending] * cmath.exp(1j * MIXING_ANGLE * max(attempt, 1))).real
         if attempt == 0:
             # Where eigenvalues repeat, as in a Clifford gate, rounding noise would pick a basis with odd angles.
             mixture = mixture.round(_DIGITS_ABOVE_NOISE)

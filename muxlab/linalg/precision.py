@@ -35,7 +35,8 @@ def is_single(values: Any) -> bool:
         values = values[0]
     # PyTorch has types of its own, with names such as torch.float32.
     dtype = getattr(values, "dtype", "")
-    return isinstance(values, FromSingle) or str(getattr(dtype, "name", dtype)).endswith(("float32", "complex64"))
+    name = dtype.type.__name__ if isinstance(dtype, np.dtype) else str(getattr(dtype, "name", dtype))
+    return isinstance(values, FromSingle) or name.endswith(("float32", "complex64"))
 
 
 def marked(array: Array, single: bool) -> Array:

@@ -1,6 +1,8 @@
 """Writing OpenQASM 2 and 3."""
 
-from muxlab.circuits.gates import GATES, Gates, Kind, is_rotation
+import numpy as np
+
+from muxlab.circuits.gates import GATES, ROWS_AT_ONCE, Gates, Kind, is_rotation
 
 
 def write_qasm(gates: Gates, num_qubits: int, phase: float, version: int) -> str:
@@ -17,14 +19,24 @@ def write_qasm(gates: Gates, num_qubits: int, phase: float, version: int) -> str
             f"// global phase: {_real(phase)}",
         ]
         lines += [f"qreg q[{num_qubits}];"] if num_qubits else []
-    for kind, target, control, angle in gates.rows():
-        if kind == Kind.CX:
-            lines.append(f"cx q[{control}], q[{target}];")
-        elif is_rotation(kind):
-            lines.append(f"{GATES[kind].name}({_real(angle)}) q[{target}];")
-        else:
-            lines.append(f"{GATES[kind].name} q[{target}];")
-    return "\n".join(lines) + "\n"
+    lines += [_statements(gates[start : start + ROWS_AT_ONCE]) for start in range(0, len(gates), ROWS_AT_ONCE)]
+    return "\n".join([*lines, ""])
+
+
+def _statements(gates: Gates) -> str:
+    """A line for each gate. Few lines differ in more than the angle, so each form is written once and filled in."""
+    # One number for each kind, target and control, which are a byte each.
+    keys = np.column_stack([*gates.columns[:3], gates.kinds]).astype(np.int8).view(np.int32)[:, 0]
+    _, firsts, which = np.unique(keys, return_index=True, return_inverse=True)
+    forms = np.array([_form(kind, target, control) for kind, target, control, _ in gates[firsts].rows()], dtype=object)
+    return "\n".join(forms[which].tolist()) % tuple(map(_real, gates.angles[is_rotation(gates.kinds)].tolist()))
+
+
+def _form(kind: Kind, target: int, control: int) -> str:
+    """A gate's line, with %s for its angle."""
+    if kind == Kind.CX:
+        return f"cx q[{control}], q[{target}];"
+    return f"{GATES[kind].name}{'(%s)' if is_rotation(kind) else ''} q[{target}];"
 
 
 def _real(number: float) -> str:

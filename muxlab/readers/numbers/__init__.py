@@ -22,6 +22,7 @@ from muxlab.readers.numbers.formats.json_numbers import read_json
 from muxlab.readers.numbers.formats.latex import read_latex
 from muxlab.readers.numbers.formats.npy_and_mat import read_binary
 from muxlab.readers.numbers.formats.octave import octave_variable
+from muxlab.readers.numbers.formats.plain_column import read_plain_column
 from muxlab.readers.numbers.formats.sympy_matrices import read_pretty
 from muxlab.readers.numbers.text.arithmetic import evaluate
 from muxlab.readers.numbers.text.displays import whole_text
@@ -217,6 +218,8 @@ def _content(
     text = whole_text(variable)
     if wanted == "state" and _PRINTED_BRA.search(text[:_HEAD_LENGTH]):
         raise InputError(BRA_REFUSAL)
+    if (column := read_plain_column(text, options, wanted)) is not None:
+        return column
     if typeset := read_latex(text) or read_pretty(text) or (read_dirac(text) if wanted == "state" else None):
         return typeset
     return read_bracketed(text, options, wanted) or read_delimited(text, options, wanted)

@@ -33,7 +33,7 @@ from muxlab.synthesis.diagonals.compilation import compile_diagonal
 from muxlab.synthesis.multiplexors.approximation import approximate
 from muxlab.synthesis.multiplexors.multiplexor import Multiplexor, walk_circuit
 from muxlab.synthesis.multiplexors.u2 import U2Multiplexor, branches_of
-from muxlab.synthesis.result import Result, changed
+from muxlab.synthesis.result import Distances, Result, changed
 from muxlab.synthesis.states.measuring import prepared_by
 from muxlab.synthesis.states.preparation import prepare_state
 from muxlab.synthesis.unitaries.compilation import compile_unitary
@@ -77,9 +77,13 @@ def diagonal_target(phases: Array) -> Target:
 
 def multiplexor_target(mux: Multiplexor | U2Multiplexor, **options: Any) -> Target:
     """A multiplexor, with options for `approximate`."""
-    branches = branch_matrices(mux)
-    measure = measured_against(branches, branches_of) if isinstance(mux, Multiplexor) else block_measure(branches)
-    return Target(partial(approximate, mux, **options), measure, branches.size)
+    measure = partial(_on_branches, mux) if isinstance(mux, Multiplexor) else block_measure(mux.matrices)
+    return Target(partial(approximate, mux, **options), measure, 4 << mux.num_controls)
+
+
+def _on_branches(mux: Multiplexor, circuit: Circuit) -> Distances:
+    """Only the target is rotated, so the circuit stays block-diagonal when it is rounded."""
+    return measured_against(branch_matrices(mux), branches_of)(circuit)
 
 
 def block_measure(blocks: Array) -> Measure | None:
@@ -93,7 +97,7 @@ def block_measure(blocks: Array) -> Measure | None:
 
 def walsh_target(mux: Multiplexor) -> Target:
     """A rotation multiplexor whose Walsh terms are chosen to be few. Their CNOTs cost no T gates."""
-    problem, measure = WorstAngle(sparsest_lift(mux.phi)), measured_against(branch_matrices(mux), branches_of)
+    problem, measure = WorstAngle(sparsest_lift(mux.phi)), partial(_on_branches, mux)
 
     def synthesise(max_error: float = 0.0, **controls: Any) -> Result:
         plan = fewest_terms(problem, max(angle_for_error(max_error), SAME_ANGLE), Monitor(**controls))

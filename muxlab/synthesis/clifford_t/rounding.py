@@ -3,7 +3,6 @@
 import re
 from collections.abc import Iterator
 from functools import lru_cache
-from importlib import metadata
 from importlib.util import find_spec
 from threading import Lock
 
@@ -55,6 +54,8 @@ def chosen_method(method: str) -> str:
 
 def _qiskit_version() -> str | None:
     """Read without importing Qiskit, which takes a second."""
+    from importlib import metadata
+
     try:
         return metadata.version("qiskit") if find_spec("qiskit") else None
     except metadata.PackageNotFoundError:

@@ -7,6 +7,7 @@ into the middle factor.
 
 import math
 from collections.abc import Callable, Iterator
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -14,7 +15,7 @@ import numpy as np
 from muxlab.base.progress import Monitor
 from muxlab.circuits.gates import Gates, Kind
 from muxlab.circuits.simplify import cancel_cnots, one_qubit_gates, without_idle_rotations
-from muxlab.linalg.arrays import Array, bits_for
+from muxlab.linalg.arrays import Array, bits_for, frozen
 from muxlab.linalg.cosine_sine import block_zxz, reunitarised, unitary_eigen
 from muxlab.linalg.rotations import dagger
 from muxlab.linalg.walsh import signs
@@ -61,23 +62,52 @@ class Demultiplexed(NamedTuple):
 def _demultiplexed(first: Array, second: Array, closed: bool, noise: float, price: float) -> Demultiplexed:
     phases, vectors = unitary_eigen(first @ dagger(second))
     walks, arrangement = arrange(phases / 2, closed, noise, price)
-    after = np.take_along_axis(vectors, arrangement.order[:, None, :], axis=2)
-    before = np.exp(1j * arrangement.angles)[:, :, None] * (dagger(after) @ second)
-    return Demultiplexed(before, after, walks, arrangement)
+    rows = vectors[np.arange(len(vectors))[:, None], :, arrangement.order]
+    before = np.exp(1j * arrangement.angles)[:, :, None] * (rows.conj() @ second)
+    return Demultiplexed(before, rows.swapaxes(1, 2), walks, arrangement)
+
+
+def _outer_factors(c: Array, a1: Array, a2: Array, noise: float, price: float) -> list[Demultiplexed]:
+    """I ⊕ C and A₁ ⊕ A₂. Exact ones share one stack, which halves the calls. Priced ones each get a full search."""
+    identity = np.broadcast_to(np.eye(c.shape[-1]), c.shape)
+    if price > 0:
+        return [_demultiplexed(identity, c, False, noise, price), _demultiplexed(a1, a2, False, noise, price)]
+    before, after, walks, arrangement = _demultiplexed(
+        np.concatenate([identity, a1]), np.concatenate([c, a2]), False, noise, price
+    )
+    return [
+        Demultiplexed(before[half], after[half], walks, Arrangement(*(column[half] for column in arrangement)))
+        for half in (slice(len(c)), slice(len(c), None))
+    ]
 
 
 def _level_gates(part: Demultiplexed, role: int) -> Iterator[tuple[Gates, Array]]:
     """(gates, which multiplexor each belongs to), for all those that take the same walk."""
-    target = bits_for(part.before.shape[-1])
-    for choice in np.unique(part.arrangement.choice).tolist():
-        members, terms = np.flatnonzero(part.arrangement.choice == choice), part.walks.term_orders[choice]
-        template = Walk(terms, np.zeros(len(terms))).gates("z", target, range(target))
-        if role != 1:
-            template = Gates.join([template[: len(template) - int(terms[-1]).bit_count()], Gates.of(Kind.H, target)])
-        angles = np.zeros((len(members), len(template)))
-        angles[:, template.kinds == Kind.RZ] = -2 * part.arrangement.theta[np.ix_(members, terms)]
-        step = -1 if role == 2 else 1
-        yield Gates.of(*template[::step].columns[:3], angles[:, ::step]), np.repeat(members, len(template))
+    target, choices = bits_for(part.before.shape[-1]), part.arrangement.choice
+    for choice in sorted(set(choices.tolist())):
+        members, terms = np.flatnonzero(choices == choice), part.walks.term_orders[choice]
+        template, places = _template(tuple(terms.tolist()), target, role)
+        angles = np.zeros((len(members), template.shape[1]))
+        angles[:, places] = -2 * part.arrangement.theta[members[:, None], terms]
+        kinds, targets, controls = template[:, None].repeat(len(members), axis=1).reshape(3, -1)
+        yield Gates(kinds, targets, controls, angles.reshape(-1)), members.repeat(template.shape[1])
+
+
+@cache
+def _template(terms: tuple[int, ...], target: int, role: int) -> tuple[Array, Array]:
+    """(rows of kinds, targets and controls; the place of each term's rotation) for a multiplexor of a level."""
+    gates = Walk(np.array(terms), np.zeros(len(terms))).gates("z", target, range(target))
+    if role != 1:
+        gates = Gates.join([gates[: len(gates) - terms[-1].bit_count()], Gates.of(Kind.H, target)])
+    step = -1 if role == 2 else 1
+    gates = gates[::step]
+    return frozen(np.array(gates.columns[:3])), frozen(np.flatnonzero(gates.kinds == Kind.RZ)[::step])
+
+
+def _in_order(runs: list[tuple[Gates, Array]]) -> Gates:
+    """The gates of all runs, by their keys."""
+    order = np.argsort(np.concatenate([keys.astype(np.int32) for _, keys in runs]), kind="stable")
+    return cancel_cnots(without_idle_rotations(Gates.join(gates for gates, _ in runs)[order]))
 
 
 def dense_circuit(
@@ -99,8 +129,7 @@ def dense_circuit(
     for level in range(depth):
         monitor.check()
         a1, a2, b, c = block_zxz(stack)
-        first = _demultiplexed(np.eye(c.shape[-1]), c, False, noise, price)
-        last = _demultiplexed(a1, a2, False, noise, price)
+        first, last = _outer_factors(c, a1, a2, noise, price)
         flipped = (
             last.last_corner_signs()[:, :, None] * (last.before @ b @ first.after) * first.last_corner_signs()[:, None]
         )
@@ -118,9 +147,9 @@ def dense_circuit(
             monitor.report(_SHARE_OF_LEVELS * (level + 1) / depth)
     monitor.check()
     leaves = two_qubit_gates(stack, noise, price) if solve_leaves is None else solve_leaves(stack)
-    runs.append((leaves.gates, 2 * leaves.owners))
-    order = np.argsort(np.concatenate([keys.astype(np.int32) for _, keys in runs]), kind="stable")
-    gates = cancel_cnots(without_idle_rotations(Gates.join(gates for gates, _ in runs)[order]))
+    # Two-qubit circuits come without idle rotations, and alone they have no CNOTs to cancel.
+    is_done = depth == 0 and solve_leaves is None
+    gates = leaves.gates if is_done else _in_order([*runs, (leaves.gates, 2 * leaves.owners)])
 
     def factors(level: int = 0, index: int = 0) -> Iterator[Factor]:
         top = qubits - level - 1

@@ -88,16 +88,18 @@ def arrange(angles: Array, closed: bool, noise: float, price: float) -> tuple[Wa
     if price > 0:
         ranks, placed, choice = _rematched(ranked, walks, price, scores)
         order = np.take_along_axis(order, ranks, axis=1)
-    return walks, Arrangement(order, placed, choice, walsh_angles(placed))
+        theta = walsh_angles(placed)
+    return walks, Arrangement(order, placed, choice, theta)
 
 
 def _sorted_from_widest_gap(angles: Array) -> tuple[Array, Array]:
     ordered = np.sort(angles, axis=1)
-    gaps = np.diff(ordered, axis=1, append=ordered[:, :1] + np.pi)
-    centre = np.take_along_axis(ordered + gaps / 2, gaps.argmax(axis=1)[:, None], axis=1) - np.pi / 2
-    lifted = angles - np.pi * np.round((angles - centre) / np.pi)
-    order = np.argsort(lifted, axis=1, kind="stable")
-    return order, np.take_along_axis(lifted, order, axis=1)
+    gaps = np.concatenate([ordered[:, 1:], ordered[:, :1] + np.pi], axis=1) - ordered
+    rows = np.arange(len(angles))[:, None]
+    centre = (ordered + gaps / 2)[rows, gaps.argmax(axis=1, keepdims=True)] - np.pi / 2
+    lifted = angles - np.pi * np.rint((angles - centre) / np.pi)
+    order = lifted.argsort(axis=1, kind="stable")
+    return order, lifted[rows, order]
 
 
 def _rematched(ranked: Array, walks: Walks, price: float, scores: Array) -> tuple[Array, Array, Array]:

@@ -31,6 +31,8 @@ class Subcircuit(NamedTuple):
     factors: Callable[[], Iterator[Factor]]
 
     def on(self, qubits: Sequence[int]) -> "Subcircuit":
+        if all(place == qubit for place, qubit in enumerate(qubits)):
+            return self
         return Subcircuit(self.gates.on(qubits), self.phase, lambda: (factor.on(qubits) for factor in self.factors()))
 
 
@@ -39,6 +41,8 @@ def single(gates: Gates, phase: float, factor: Factor) -> Subcircuit:
 
 
 def in_sequence(parts: Sequence[Subcircuit]) -> Subcircuit:
+    if len(parts) == 1:
+        return parts[0]
     listings = [part.factors for part in parts]
     gates, phase = Gates.join(part.gates for part in parts), sum(part.phase for part in parts)
     return Subcircuit(gates, phase, lambda: (factor for listing in listings for factor in listing()))

@@ -24,6 +24,8 @@ from muxlab.synthesis.unitaries.factors import Factor, Subcircuit, single
 
 #: The search for structure tries many U(2) multiplexors, too many to truncate each in every way.
 _QUICK_U2_PORTFOLIO = Portfolio([EulerSearch, Demultiplexing])
+#: Up to this size a dense piece is built to count its CNOTs, which are often fewer than the generic number.
+_COUNTED_QUBITS = 3
 
 
 class Piece(ABC):
@@ -67,11 +69,18 @@ class Dense(Piece):
 
     @cached_property
     def cnots(self) -> int:
-        if len(self.qubits) > 3:
+        if len(self.qubits) > _COUNTED_QUBITS:
             return dense_cnots(len(self.qubits))
-        return self.build(0.0, EXACT, UNMONITORED).gates.cnot_count
+        return self._exact.gates.cnot_count
+
+    @cached_property
+    def _exact(self) -> Subcircuit:
+        return dense_circuit(self.matrix, self.noise, 0.0, UNMONITORED).on(self.qubits)
 
     def build(self, price: float, budget: Budget, monitor: Monitor) -> Subcircuit:
+        if price == 0 and len(self.qubits) <= _COUNTED_QUBITS:
+            monitor.check()
+            return self._exact
         return dense_circuit(self.matrix, self.noise, price, monitor).on(self.qubits)
 
 

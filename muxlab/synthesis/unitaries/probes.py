@@ -1,13 +1,15 @@
 """Cheap tests for structure, made on a few random vectors. What they suggest is then checked on the whole matrix."""
 
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
 
-from muxlab.base.tolerances import NEGLIGIBLE_ENTRY, TINY
-from muxlab.linalg.arrays import Array, bits_for
+from muxlab.base.tolerances import NEGLIGIBLE_ENTRY, NOISE, TINY
+from muxlab.linalg.arrays import Array, bits_for, frozen
 from muxlab.linalg.qubits import apply_on
 from muxlab.linalg.rotations import PAULI, dagger
+from muxlab.linalg.walsh import signs
 
 
 class Conserved(NamedTuple):
@@ -33,6 +35,39 @@ def _times(matrix: Array, stacked: Array) -> Array:
     """matrix @ stacked, as one large product."""
     flat = np.moveaxis(stacked, -2, 0)
     return np.moveaxis((matrix @ flat.reshape(len(flat), -1)).reshape(flat.shape), 0, -2)
+
+
+def is_generic(matrix: Array, tolerance: float) -> bool:
+    """Whether the matrix is sure to be further than `tolerance` from every structure. One test spares all the others.
+
+    A column of a permutation or a Clifford has entries of one size. A tensor product, a control and a multiplexor at
+    either end each leave some direction of a qubit on one side that commutes with everything on a qubit of the other.
+    """
+    size, count = len(matrix), bits_for(len(matrix))
+    # In the operator norm, the matrix is at most this far from one that is within the tolerance.
+    reach = tolerance * size**0.5
+    weights = np.abs(matrix[:, 0]) ** 2
+    if weights.max() - weights @ weights <= 8 * reach + NOISE:
+        return False
+    probes, z_signs, sources, factors = _commutator_tables(count)
+    both = np.array([matrix, matrix.T])
+    # Axes (U or Uᵀ, probe, output qubit, Pauli, index). Each row is U†σU on a probe.
+    moved = (probes @ both[::-1])[:, :, sources] * factors
+    pulled = (moved.reshape(2, -1, size) @ both.conj()).reshape(2, count + 1, count, 3, size)
+    commutators = (pulled[:, 1:] - z_signs * pulled[:, :1]).view(float)
+    least = np.linalg.eigvalsh(commutators @ commutators.swapaxes(-1, -2)).min()
+    return bool(least > (4 * reach) ** 2 + NOISE)
+
+
+@cache
+def _commutator_tables(count: int) -> tuple[Array, ...]:
+    """A random row and its image under each Z, the signs of each Z, and each Pauli as indices and factors."""
+    index, bits = np.arange(1 << count), 1 << np.arange(count)
+    z_signs, flipped = signs(bits, index), index ^ bits[:, None]
+    probes = np.vstack([np.ones(len(index)), z_signs]) * _random_columns(len(index), 1).T
+    sources = np.stack([flipped, flipped, flipped ^ bits[:, None]], axis=1)
+    factors = np.stack([np.ones_like(z_signs), -1j * z_signs, z_signs], axis=1)
+    return tuple(map(frozen, (probes, z_signs[:, None, None], sources, factors)))
 
 
 def influence(matrix: Array) -> Array:

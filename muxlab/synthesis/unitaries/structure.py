@@ -42,7 +42,7 @@ class Structure:
     def pieces(self, matrix: Array, qubits: Sequence[int]) -> list[Piece]:
         self._monitor.check()
         best: list[Piece] = [Dense(matrix, qubits, self._noise)]
-        if len(qubits) <= 2:
+        if len(qubits) <= 2 or probes.is_generic(matrix, self._tolerance):
             return best
         options = [*self._permutation(matrix, qubits), *self._clifford(matrix, qubits)]
         for rule in (self._tensor_product, self._few_targets, self._peeled, self._demultiplexed):

@@ -58,7 +58,7 @@ def vector_in(content: NumberArray | Sheet, options: ReadOptions, wanted: Wanted
         values = as_vector(values.reshape(-1) if options.column == "all" else values, "The numbers")
         found = Found(values, "", content.notes, content.cells)
     else:
-        found = _in_table(_table(content), options, wanted)
+        found = found_in_table(_table(content), options, wanted)
     where = f"{content.where} {found.where}"
     if wanted != "angles":
         return found._replace(where=where)
@@ -78,7 +78,8 @@ def _table(content: NumberArray | Sheet) -> Table:
     return Table([Row(0, list(map(cell_of, row))) for row in content.values.tolist()], [], content.notes)
 
 
-def _in_table(table: Table, options: ReadOptions, wanted: Wanted) -> Found:
+def found_in_table(table: Table, options: ReadOptions, wanted: Wanted) -> Found:
+    """The numbers of a table that are meant, before any change of unit."""
     if options.column == "all":
         return _in_reading_order(table.rows, table, options)
     if options.column is None and (rows := _rows_of_one_list(table)):
