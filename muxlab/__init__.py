@@ -10,6 +10,7 @@ from muxlab.circuits.circuit import Circuit
 from muxlab.plots.frontiers import plot_frontier
 from muxlab.synthesis.clifford_t.conversion import compile_clifford_t, to_clifford_t
 from muxlab.synthesis.diagonals.compilation import compile_diagonal
+from muxlab.synthesis.isometries.compilation import compile_isometry
 from muxlab.synthesis.multiplexors.approximation import approximate, frontier, truncate
 from muxlab.synthesis.multiplexors.error_table import error_table
 from muxlab.synthesis.multiplexors.kept_terms import keep_terms
@@ -37,6 +38,7 @@ __all__ = [
     "approximate",
     "compile_clifford_t",
     "compile_diagonal",
+    "compile_isometry",
     "compile_unitary",
     "error_table",
     "frontier",

@@ -81,7 +81,7 @@ class MuxlabUnitarySynthesis(UnitarySynthesisPlugin):
 
 
 class MuxlabSynthesis(TransformationPass):
-    """Replaces multiplexors, diagonals, unitaries and state preparations with muxlab's circuits.
+    """Replaces multiplexors, diagonals, unitaries, isometries and state preparations with muxlab's circuits.
 
     It reaches their inverses, powers and controlled forms, and looks inside composite gates and control flow. The
     budget holds for each gate that is replaced, and no budget means exact.
@@ -91,7 +91,8 @@ class MuxlabSynthesis(TransformationPass):
         max_infidelity: The largest infidelity.
         max_cnots: The most CNOTs.
         qubits_initially_zero: Whether the circuit starts in |0…0⟩, as in `transpile`. A StatePreparation is replaced
-            only on qubits that are known to be |0⟩, since the other columns of its matrix are Qiskit's choice.
+            only on qubits that are known to be |0⟩, since the other columns of its matrix are Qiskit's choice. The
+            same holds for the qubits that an Isometry adds.
 
     Raises:
         InputError: If a budget is negative, there is more than one, or `qubits_initially_zero` is not a bool.

@@ -1,11 +1,12 @@
-"""Compile a unitary matrix."""
+"""Compile a unitary or an isometry."""
 
 import argparse
 from typing import Any
 
+from muxlab.base.errors import InputError
 from muxlab.cli.reading import add_read_options, read_unitary
 from muxlab.cli.synthesis import add_synthesis_options, delivered, synthesised
-from muxlab.synthesis.clifford_t.budget_split import unitary_target
+from muxlab.synthesis.clifford_t.budget_split import isometry_target, unitary_target
 from muxlab.synthesis.unitaries.compilation import EFFORTS, MAX_QUBITS, METHODS
 from muxlab.synthesis.unitaries.numerical import MAX_HIGH_EFFORT_QUBITS
 
@@ -23,7 +24,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> dict[str, Any]:
     """Do the work, write any files, and return the figures to print."""
-    matrix = read_unitary(arguments, MAX_HIGH_EFFORT_QUBITS if arguments.effort == "high" else MAX_QUBITS)
+    max_qubits = MAX_HIGH_EFFORT_QUBITS if arguments.effort == "high" else MAX_QUBITS
+    matrix = read_unitary(arguments, max_qubits, may_be_tall=True)
+    if matrix.shape[1] < len(matrix):
+        if arguments.method != "auto" or arguments.deficit is not None or arguments.keep_zero_angles:
+            raise InputError("--method, --deficit and --keep-zero-angles are for a square matrix, not an isometry.")
+        return delivered(synthesised(arguments, isometry_target(matrix, arguments.effort)), arguments)
     options = {name: getattr(arguments, name) for name in ("method", "effort", "deficit")}
     target = unitary_target(matrix, drop_zero_angles=not arguments.keep_zero_angles, **options)
     return delivered(synthesised(arguments, target), arguments)

@@ -17,7 +17,10 @@ MAX_REPAIR = 0.02
 
 
 def nearest_unitary(matrices: Array, what: str = "The matrix") -> Array:
-    """The nearest unitary to a matrix, or to each of a stack. Notifies a small repair, and refuses a large one."""
+    """The nearest unitary to a matrix, or to each of a stack. Notifies a small repair, and refuses a large one.
+
+    A matrix with more rows than columns gives the nearest isometry.
+    """
     # Huge entries would overflow in the product, and are far from unitary anyway.
     if np.abs(matrices).max() < 2:
         defect = dagger(matrices) @ matrices - np.eye(matrices.shape[-1])
@@ -26,20 +29,22 @@ def nearest_unitary(matrices: Array, what: str = "The matrix") -> Array:
         if np.linalg.norm(defect, axis=(-2, -1)).max() < SILENT_REPAIR:
             # One Newton step is enough from this near.
             return matrices - matrices @ defect / 2
-    left, singular, right = np.linalg.svd(matrices)
+    left, singular, right = np.linalg.svd(matrices, full_matrices=False)
     distances = np.abs(singular - 1).max(axis=-1)
     distance = float(distances.max())
     what += f" of branch {distances.argmax()}" if matrices.ndim > 2 else ""
+    is_square = matrices.shape[-2] == matrices.shape[-1]
+    kind, one, quality = ("unitary", "a unitary", "unitary") if is_square else ("isometry", *["an isometry"] * 2)
     if not distance <= MAX_REPAIR:
         scale = float(singular.max() / 2 + singular.min() / 2)
         scaled = 0 < scale < np.inf and np.abs(singular / scale - 1).max() <= MAX_REPAIR
-        cure = f"It is a unitary times {scale:.6g}: divide by that." if scaled else "Check its entries."
+        cure = f"It is {one} times {scale:.6g}: divide by that." if scaled else "Check its entries."
         raise InputError(
-            f"{what} is not unitary: its distance from the nearest unitary is {distance:.3g}, and muxlab repairs only "
-            f"up to {MAX_REPAIR}. {cure}"
+            f"{what} is not {quality}: its distance from the nearest {kind} is {distance:.3g}, and muxlab repairs "
+            f"only up to {MAX_REPAIR}. {cure}"
         )
     if distance > SILENT_REPAIR:
-        notify(f"{what} was moved to the nearest unitary, a distance of {distance:.2g}.")
+        notify(f"{what} was moved to the nearest {kind}, a distance of {distance:.2g}.")
     return left @ right
 
 

@@ -1,4 +1,4 @@
-"""Qiskit's Initialize and StatePreparation, by muxlab's state preparation."""
+"""Qiskit's Initialize, StatePreparation and Isometry, which count on qubits that start in |0⟩."""
 
 from typing import Any
 
@@ -7,8 +7,12 @@ from qiskit.circuit import QuantumCircuit, library
 
 from muxlab.base.errors import notify
 from muxlab.circuits.circuit import Circuit
+from muxlab.linalg.arrays import bits_for
 from muxlab.synthesis.budget import Budget
+from muxlab.synthesis.isometries.compilation import compile_checked_isometry
+from muxlab.synthesis.isometries.target import isometry_matrix
 from muxlab.synthesis.states.preparation import prepare_state
+from muxlab.synthesis.unitaries.compilation import MAX_QUBITS
 from muxlab.transpiler.modifiers import MAX_ADDED_CONTROLS, Modified
 from muxlab.transpiler.targets import Target, compiled, modified_target
 
@@ -32,6 +36,16 @@ def prepared(modified: Modified, at_zero: list[bool], budget: Budget) -> Any:
     if modified.controls:
         return _controlled_within(modified._replace(power=1), budget)
     return _state(gate.params, budget).to_qiskit()
+
+
+def embedded_isometry(modified: Modified, at_zero: list[bool], budget: Budget) -> Any:
+    """The Qiskit circuit for an Isometry, or None unless the qubits that it adds are |0⟩. It needs no ancillas."""
+    matrix = modified.base.params[0]
+    qubits, inputs = map(bits_for, matrix.shape)
+    if modified.power != 1 or modified.controls or qubits > MAX_QUBITS or not all(at_zero[inputs:qubits]):
+        return None
+    circuit = compile_checked_isometry(isometry_matrix(matrix, MAX_QUBITS), **vars(budget)).circuit
+    return QuantumCircuit(len(at_zero)).compose(circuit.to_qiskit(), range(qubits))
 
 
 def _state(amplitudes: Any, budget: Budget) -> Circuit:

@@ -6,7 +6,7 @@ from qiskit.circuit import AnnotatedOperation, ControlFlowOp, PowerModifier, Qua
 
 from muxlab.synthesis.budget import Budget
 from muxlab.transpiler.modifiers import Modified, steps_of, unwrapped
-from muxlab.transpiler.preparations import prepared
+from muxlab.transpiler.preparations import embedded_isometry, prepared
 from muxlab.transpiler.targets import compiled, target_of
 
 #: The blocks of these run at most once, so a qubit that is |0⟩ before them is |0⟩ where they start.
@@ -43,6 +43,8 @@ def _replacement(operation: Any, at_zero: list[bool], budget: Budget) -> Any:
     modified = unwrapped(operation)
     if isinstance(modified.base, library.Initialize | library.StatePreparation):
         return prepared(modified, at_zero, budget)
+    if isinstance(modified.base, library.Isometry):
+        return embedded_isometry(modified, at_zero, budget)
     if modified.power == 0 or (steps := steps_of(modified)) is None:
         return None
     return rewritten(steps, at_zero, budget) if abs(modified.power) == 1 else _repeated(steps, modified, budget)

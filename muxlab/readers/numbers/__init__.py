@@ -13,7 +13,7 @@ from muxlab.linalg.states import BRA_REFUSAL, MAX_STATE_QUBITS, check_state_size
 from muxlab.linalg.unitaries import nearest_unitary
 from muxlab.readers.limits import MAX_MATRIX_QUBITS, check_text_size
 from muxlab.readers.numbers.arrays_and_sheets import NumberArray, Sheet
-from muxlab.readers.numbers.finding.matrices import branch_matrices_in, square_matrix_in
+from muxlab.readers.numbers.finding.matrices import branch_matrices_in, matrix_in
 from muxlab.readers.numbers.finding.vectors import names_counts, vector_in
 from muxlab.readers.numbers.formats.bracketed import read_bracketed
 from muxlab.readers.numbers.formats.delimited import read_delimited
@@ -127,7 +127,7 @@ def read_matrix(
     skip_rows: int = 0,
     encoding: str | None = None,
 ) -> Array:
-    """A unitary, from the formats of `read_angles`, from LaTeX, or from SymPy's display.
+    """A unitary or an isometry, from the formats of `read_angles`, from LaTeX, or from SymPy's display.
 
     Args:
         path, name, decimal, skip_rows, encoding: As in `read_angles`.
@@ -145,7 +145,8 @@ def read_matrix(
         >>> read_matrix(path).real.tolist()
         [[0.0, 1.0], [1.0, 0.0]]
     """
-    return matrix_in_source(load(path), ReadOptions(None, name, None, decimal, pairs, skip_rows, encoding)).values
+    options = ReadOptions(None, name, None, decimal, pairs, skip_rows, encoding)
+    return matrix_in_source(load(path), options, may_be_tall=True).values
 
 
 def angles_in(source: Source, options: ReadOptions) -> Reading:
@@ -166,12 +167,14 @@ def state_in(source: Source, options: ReadOptions, max_qubits: int = MAX_STATE_Q
     return _reading(state, content, _counted(len(found.values), *names), found.where)
 
 
-def matrix_in_source(source: Source, options: ReadOptions, max_qubits: int = MAX_MATRIX_QUBITS) -> Reading:
+def matrix_in_source(
+    source: Source, options: ReadOptions, max_qubits: int = MAX_MATRIX_QUBITS, *, may_be_tall: bool = False
+) -> Reading:
     """`max_qubits` is checked before the matrix is: at 12 qubits, that check alone takes many seconds."""
     content = _content(source, options, "matrix", max_qubits)
     with np.errstate(all="ignore"):
-        matrix = nearest_unitary(square_matrix_in(content, options, max_qubits))
-    return _reading(matrix, content, f"a {len(matrix)}×{len(matrix)} matrix", content.where)
+        matrix = nearest_unitary(matrix_in(content, options, max_qubits, may_be_tall))
+    return _reading(matrix, content, f"a {len(matrix)}×{matrix.shape[1]} matrix", content.where)
 
 
 def branches_in(source: Source, options: ReadOptions) -> Reading:

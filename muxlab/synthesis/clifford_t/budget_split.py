@@ -30,6 +30,8 @@ from muxlab.synthesis.clifford_t.whole_circuits import (
 )
 from muxlab.synthesis.cost import T_GATES
 from muxlab.synthesis.diagonals.compilation import compile_diagonal
+from muxlab.synthesis.isometries.compilation import compile_checked_isometry
+from muxlab.synthesis.isometries.target import first_columns
 from muxlab.synthesis.multiplexors.approximation import approximate
 from muxlab.synthesis.multiplexors.multiplexor import Multiplexor, walk_circuit
 from muxlab.synthesis.multiplexors.u2 import U2Multiplexor, branches_of
@@ -63,6 +65,12 @@ class Target:
 def unitary_target(matrix: Array, **options: Any) -> Target:
     """A checked unitary, with options for `compile_unitary`."""
     return Target(partial(compile_unitary, matrix, **options), measured_against(matrix, Circuit.unitary), matrix.size)
+
+
+def isometry_target(matrix: Array, effort: str) -> Target:
+    """A checked isometry."""
+    measure = measured_against(matrix, partial(first_columns, count=matrix.shape[1]))
+    return Target(partial(compile_checked_isometry, matrix, effort=effort), measure, 2 * matrix.size)
 
 
 def state_target(state: Array, **options: Any) -> Target:

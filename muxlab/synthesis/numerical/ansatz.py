@@ -8,8 +8,11 @@ import numpy as np
 from muxlab.circuits.gates import Gates, Kind, cnot, target_matrices
 from muxlab.circuits.simplify import one_qubit_gates, without_idle_rotations
 from muxlab.linalg.arrays import Array
-from muxlab.linalg.rotations import HADAMARD, IDENTITY, determinants, multiply_2x2
+from muxlab.linalg.rotations import HADAMARD, IDENTITY, dagger, determinants, multiply_2x2, rotation
 from muxlab.synthesis.numerical.patterns import Pair
+
+#: This on both qubits undoes as much of a CZ as one-qubit gates can.
+_NEAREST_TO_CZ = rotation("z", -np.pi / 2)
 
 
 @dataclass(frozen=True, eq=False)
@@ -79,6 +82,16 @@ class Ansatz:
             np.concatenate([self.pairs[:place], np.array(pairs, dtype=np.int64), self.pairs[place:]]),
             np.concatenate([self.singles[:cut], added, self.singles[cut:]]),
         )
+
+    def with_interaction(self, place: int, pair: Pair, cnots: int, rng: np.random.Generator) -> "Ansatz":
+        """With one or two more CZs on a pair, about random axes, and as near to the same matrix as they can be."""
+        longer, cut = self.with_pairs(place, [pair] * cnots), self.qubits + 2 * place
+        wires, frames = self._wires()[:cut], Ansatz.random(2, [], rng).singles
+        for side, (wire, frame) in enumerate(zip(pair, frames, strict=True)):
+            before = cut - 1 - wires[::-1].index(wire)
+            longer.singles[before] = frame @ longer.singles[before]
+            longer.singles[cut + 2 * (cnots - 1) + side] = dagger(frame) @ (_NEAREST_TO_CZ if cnots == 1 else IDENTITY)
+        return longer
 
     def shaken(self, rng: np.random.Generator, size: float) -> "Ansatz":
         """With each single turned at random by about `size`. A tidy circuit is often a saddle, which no step leaves."""

@@ -116,7 +116,7 @@ def exact_fit(
     """An exact fit of a round-robin pattern, with `fewest` CNOTs or a few more. Give a counting bound for `fewest`."""
     is_large = fewest > _MOST_CNOTS_FOR_RETRIES
     for spare, tries in _LARGE_SCHEDULE if is_large else _SMALL_SCHEDULE:
-        pairs = round_robin(bits_for(len(target)), fewest + spare, edges)
+        pairs = round_robin(bits_for(len(target)), fewest + spare, edges, inputs=bits_for(target[0].size))
         found = best_fit(target, pairs, tries, up_to_diagonal=up_to_diagonal, monitor=monitor)
         if found.is_exact:
             return found

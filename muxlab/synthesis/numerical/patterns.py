@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable, Sequence
-from itertools import combinations, cycle, islice
+from itertools import combinations
 
 Pair = tuple[int, int]
 #: The pairs that may take a CNOT, either way round. None allows all.
@@ -27,9 +27,25 @@ def allowed_pairs(qubits: int, edges: Edges = None) -> list[Pair]:
     return ordered
 
 
-def round_robin(qubits: int, cnots: int, edges: Edges = None) -> list[Pair]:
-    """A pattern that cycles over the edges."""
-    return list(islice(cycle(allowed_pairs(qubits, edges)), cnots))
+def round_robin(qubits: int, cnots: int, edges: Edges = None, inputs: int | None = None) -> list[Pair]:
+    """A pattern that cycles over the edges.
+
+    Given the number of `inputs`, it passes over a pair whose qubits are both still |0⟩: there, a CNOT brings only two
+    angles, not four. A state has to begin with one such.
+
+    >>> round_robin(4, 3, inputs=1)
+    [(0, 1), (0, 2), (1, 3)]
+    """
+    pairs, pattern = allowed_pairs(qubits, edges), list[Pair]()
+    reached = set(range(qubits if inputs is None else max(inputs, 1)))
+    # On a connected graph, every round gives at least one pair.
+    for pair in pairs * cnots:
+        if len(pattern) == cnots:
+            break
+        if not reached.isdisjoint(pair):
+            reached.update(pair)
+            pattern.append(pair)
+    return pattern
 
 
 def edges_among(qubits: Sequence[int], edges: Edges) -> list[Pair] | None:

@@ -2,6 +2,7 @@
 
 from muxlab.synthesis.portfolio import Portfolio
 from muxlab.synthesis.result import Result
+from muxlab.synthesis.unitaries.conjugation import Conjugation
 from muxlab.synthesis.unitaries.cosine_sine_tree import Qubiter
 from muxlab.synthesis.unitaries.decomposition import Decomposition
 from muxlab.synthesis.unitaries.numerical import Numerical
@@ -18,5 +19,5 @@ def _distance(result: Result) -> float:
 
 
 UNITARY_PORTFOLIO = Portfolio(
-    [ProductFormula, Decomposition, Numerical, Qubiter, TwoLevel], distance=_distance, exact_first=True
+    [ProductFormula, Decomposition, Conjugation, Numerical, Qubiter, TwoLevel], distance=_distance, exact_first=True
 )

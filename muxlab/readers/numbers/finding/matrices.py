@@ -3,7 +3,7 @@
 import numpy as np
 
 from muxlab.base.errors import InputError
-from muxlab.linalg.arrays import Array
+from muxlab.linalg.arrays import Array, bits_for, is_power_of_two
 from muxlab.linalg.unitaries import check_matrix_size
 from muxlab.readers.numbers.arrays_and_sheets import NumberArray, Sheet, from_pairs, shape_text
 from muxlab.readers.numbers.finding.tables import IMAGINARY_NAME, INDEX_NAME, REAL_NAME, Table, are_labels, table_of
@@ -11,19 +11,23 @@ from muxlab.readers.numbers.text.cells import Row, is_word, numbers_in
 from muxlab.readers.options import ReadOptions, option_hint
 
 
-def square_matrix_in(content: NumberArray | Sheet, options: ReadOptions, max_qubits: int) -> Array:
+def matrix_in(content: NumberArray | Sheet, options: ReadOptions, max_qubits: int, may_be_tall: bool) -> Array:
+    """A square matrix or, if it `may_be_tall`, one of 2, 4, 8… columns and more rows."""
     if isinstance(content, NumberArray):
         matrix = _unpaired(content.values, options, 2)
     else:
         table = table_of(content)
         # One row may turn out to be the columns' numbers.
         check_matrix_size(min(len(table.rows) - 1, table.width), max_qubits)
-        matrix = _numbers(table, options, (len(table.rows), 2 * len(table.rows)))
+        narrow = [2 << bit for bit in range(bits_for(len(table.rows)))] if may_be_tall else []
+        matrix = _numbers(table, options, (len(table.rows), 2 * len(table.rows), *narrow))
     if matrix.size == 1:
         return matrix.reshape(1, 1)
-    if matrix.ndim != 2 or matrix.shape[0] != matrix.shape[1] or matrix.size == 0:
-        may_be_pairs = matrix.ndim == 2 and matrix.shape[1] == 2 * matrix.shape[0]
+    rows, columns = matrix.shape if matrix.ndim == 2 else (0, 0)
+    if not (0 < rows == columns or (may_be_tall and 1 < columns < rows and is_power_of_two(columns))):
+        may_be_pairs = 0 < columns == 2 * rows
         cure = f" If they are real and imaginary parts side by side, give {option_hint('pairs', True)}." * may_be_pairs
+        cure = cure or " An isometry may have fewer columns than rows: 2, 4, 8 and so on." * may_be_tall
         raise InputError(f"A matrix must be square, but these are {shape_text(matrix)} numbers.{cure}")
     check_matrix_size(len(matrix), max_qubits)
     return matrix
@@ -82,7 +86,8 @@ def _without_remarks(table: Table) -> list[Row]:
 
 def _has_numbers_for_names(table: Table) -> bool:
     """pandas names columns 0, 1, 2…. Beyond two columns, that is no row of a unitary."""
-    is_extra = len(table.rows) == table.width + 1 or table.width > 2
+    count = len(table.rows) - 1
+    is_extra = count == table.width or table.width > 2 or (count > 2 and is_power_of_two(count))
     return not table.header and len(table.rows) > 1 and table.width > 1 and is_extra and are_labels(table.rows[0].cells)
 
 
