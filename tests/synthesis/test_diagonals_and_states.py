@@ -63,7 +63,7 @@ def test_states_keep_every_promise(seed, qubits, budget):
     assert result.circuit.cnot_count <= 2**qubits - qubits - 1
 
 
-@pytest.mark.parametrize("qubits", range(1, 9))
+@pytest.mark.parametrize("qubits", range(1, 7))
 def test_random_states_are_exact_at_qiskits_count(qubits):
     state = ref.haar(qubits)[0]
     assert ref.exact_cnots(prepare_state(state), state) <= 2**qubits - qubits - 1

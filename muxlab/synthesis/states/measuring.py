@@ -37,3 +37,9 @@ def with_true_zeros(state: Array, noise: float) -> Array:
     if np.linalg.norm(sizes[is_noise]) > noise or sizes[~is_noise].min() < _GAP_ABOVE_NOISE * noise * sizes.max():
         return state
     return np.where(is_noise, 0, state)
+
+
+def real_if_possible(state: Array, tolerance: float) -> Array:
+    """The state times a phase that makes it real within `tolerance`, as real numbers. If there is none, itself."""
+    turned = state * np.exp(-1j * np.angle(state[np.argmax(np.abs(state))]))
+    return np.ascontiguousarray(turned.real) if np.linalg.norm(turned.imag) <= tolerance else state

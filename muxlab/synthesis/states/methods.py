@@ -2,6 +2,18 @@
 
 from muxlab.synthesis.portfolio import Portfolio
 from muxlab.synthesis.states.demultiplexing import Demultiplexing
+from muxlab.synthesis.states.growing import Growing
+from muxlab.synthesis.states.numerical import Numerical
+from muxlab.synthesis.states.product_split import ProductSplit
+from muxlab.synthesis.states.pruning import Pruning
+from muxlab.synthesis.states.staircase import Staircase
+from muxlab.synthesis.states.uniform import Uniform
 from muxlab.synthesis.states.walsh_cascade import WalshCascade
 
-STATE_PORTFOLIO = Portfolio([WalshCascade, Demultiplexing])
+STATE_PORTFOLIO = Portfolio(
+    [Uniform, WalshCascade, ProductSplit, Staircase, Demultiplexing, Growing, Pruning, Numerical]
+)
+
+# Two methods build on the others.
+ProductSplit.portfolio = STATE_PORTFOLIO
+Pruning.sources = [Uniform, WalshCascade, Staircase]

@@ -18,7 +18,7 @@ from muxlab.synthesis.diagonals.methods import exact_diagonal
 from muxlab.synthesis.multiplexors.u2_demultiplexing import most_terms_against
 from muxlab.synthesis.result import Result
 from muxlab.synthesis.states.demultiplexing import demultiplexed_cnots
-from muxlab.synthesis.states.measuring import state_result, with_true_zeros
+from muxlab.synthesis.states.measuring import real_if_possible, state_result, with_true_zeros
 from muxlab.synthesis.states.stages import Stage, stages_of
 from muxlab.synthesis.walsh.method import WalshSearch
 from muxlab.synthesis.walsh.plans import Plan
@@ -55,9 +55,9 @@ class WalshCascade(WalshSearch[Array]):
         self._phases: Array | None = None
         self._free_phases = NO_GATES
         self._problems: dict[float, Problem] = {}
-        turned = state * np.exp(-1j * np.angle(state[np.argmax(np.abs(state))]))
-        if np.linalg.norm(turned.imag) <= max(_NEGLIGIBLE, self.input_noise) and self._qubits:
-            self._stages = stages_of(turned.real, self.input_noise)
+        turned = real_if_possible(state, max(_NEGLIGIBLE, self.input_noise))
+        if np.isrealobj(turned) and self._qubits:
+            self._stages = stages_of(turned, self.input_noise)
             return
         self._stages = stages_of(np.abs(state))
         phases = sparsest_lift(fill_unknown(np.angle(state), np.abs(state) > TINY), self.input_noise)
@@ -88,7 +88,9 @@ class WalshCascade(WalshSearch[Array]):
         return start_within_cnots(self.problems(0.0)[0], cnots).distance / 2
 
     def most_exact_terms(self) -> float:
-        return math.inf if self.options["method"] == self.name else most_terms_against(demultiplexed_cnots(self._qubits))
+        return (
+            math.inf if self.options["method"] == self.name else most_terms_against(demultiplexed_cnots(self._qubits))
+        )
 
     def result(self, plan: Plan) -> Result:
         assert isinstance(plan.problem, _Cascade)

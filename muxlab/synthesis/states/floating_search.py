@@ -1,0 +1,141 @@
+"""A search among circuits of nearly the same length, which puts CNOTs in and takes them out (Pudil and others, 1994).
+
+Nothing here knows the budget. So a looser one sees the same circuits, and cannot do worse.
+"""
+
+import math
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from muxlab.base.progress import Monitor
+from muxlab.linalg.arrays import Array
+from muxlab.synthesis.numerical.ansatz import Ansatz
+from muxlab.synthesis.numerical.patterns import Pair, allowed_pairs
+from muxlab.synthesis.states import moves
+from muxlab.synthesis.states.gauss_newton import SOLVED, Pace, fitted
+from muxlab.synthesis.states.moves import Deletion, Insertion
+from muxlab.synthesis.states.overlap import Overlap
+
+_PACE = Pace(0.1, 2, 0.98, 40)
+_SHORTLIST = 24
+#: In CNOTs: how far behind a circuit falls for each move that has been tried on it.
+_TIRING = 0.3
+_STEEPEST = 0.3
+
+
+@dataclass(eq=False)
+class Entry:
+    ansatz: Ansatz
+    distance: float
+    #: For going up, and for going down: the moves that are left, if they have been listed, and how many were tried.
+    left: dict[int, list[Insertion] | list[Deletion]] = field(default_factory=dict)
+    tried: dict[int, int] = field(default_factory=lambda: {1: 0, -1: 0})
+
+    def __post_init__(self) -> None:
+        self.cnots, self.level = self.ansatz.cnots, math.log(max(self.distance, SOLVED))
+
+
+class FloatingSearch:
+    def __init__(self, target: Array, qubits: int, edges: list[Pair] | None, seed: int, monitor: Monitor) -> None:
+        self._overlap, self._allowed = Overlap(target), np.array(allowed_pairs(qubits, edges))
+        self._rng, self._monitor = np.random.default_rng(seed), monitor
+        #: The nearest circuit of each length.
+        self.records: dict[int, Entry] = {}
+        self._pool: dict[tuple[tuple[int, ...], ...], Entry] = {}
+        self._work_of_fit = 0.0
+
+    @property
+    def work(self) -> float:
+        return self._overlap.work
+
+    def add(self, start: Ansatz) -> Entry:
+        before = self.work
+        ansatz, distance = fitted(self._overlap, moves.reordered(start, self._rng), _PACE, self._monitor)
+        self._work_of_fit = self.work - before
+        entry, key = Entry(ansatz, distance), _shape(ansatz)
+        known = self._pool.get(key)
+        if known is None or entry.level < known.level - 0.02:
+            self._pool[key] = entry
+        if ansatz.cnots not in self.records or distance < self.records[ansatz.cnots].distance:
+            self.records[ansatz.cnots] = entry
+        return entry
+
+    def best(self, most: float) -> Entry:
+        return min((e for k, e in self.records.items() if k <= most), key=lambda e: (e.level, e.cnots))
+
+    def climb(self, top: int, work: float) -> None:
+        """Lengthen the best circuit to `top`, in strides that are long enough to get there within the work."""
+        entry = self.best(top)
+        fits = max(1, int(work / max(2 * self._work_of_fit, 1e-9)))
+        stride = (top - entry.cnots) / fits
+        while entry.cnots < top - 1 and entry.distance > SOLVED and not self._monitor.stopped:
+            shortlist = max(_SHORTLIST, int(4 * stride))
+            found = moves.insertions(self._overlap, entry.ansatz, self._allowed, shortlist)
+            chosen, cnots = [found[0]], found[0].cnots
+            for move in found[1:]:
+                if cnots + move.cnots > min(stride + 1, top - entry.cnots):
+                    break
+                if all(set(move.pair) != set(other.pair) for other in chosen):
+                    chosen.append(move)
+                    cnots += move.cnots
+            entry.left[1], entry.tried[1] = found[1:], entry.tried[1] + 1
+            ansatz = entry.ansatz
+            for move in sorted(chosen, key=lambda move: (-move.place, -move.cnots)):
+                ansatz = moves.inserted(ansatz, move)
+            entry = self.add(ansatz)
+
+    def descend(self, start: int, floor: int) -> None:
+        """Shorten the best circuit within `start` down to `floor`, a deletion at a time."""
+        entry = self.best(start)
+        while entry.cnots > floor + 1 and not self._monitor.stopped:
+            entry = self.add(moves.deleted(entry.ansatz, moves.deletions(self._overlap, entry.ansatz)[0]))
+
+    def explore(self, floor: int, top: int, until: float) -> None:
+        """Try moves that end from `floor` to `top`, on the circuits that are furthest ahead of the trend."""
+        self._pool = {key: entry for key, entry in self._pool.items() if entry.cnots >= floor - 2}
+        direction = 1
+        while self.work < until and not self._monitor.stopped:
+            direction = -direction
+            if not (self._try(direction, floor, top) or self._try(-direction, floor, top)):
+                return
+
+    def _try(self, direction: int, floor: int, top: int) -> bool:
+        shortest = max(floor, min(self.records))
+        slope = min(max((self.best(shortest).level - self.best(top).level) / max(top - shortest, 1), 1e-3), _STEEPEST)
+        solved = min((k for k, e in self.records.items() if e.distance <= SOLVED), default=math.inf)
+        open_ = [
+            entry
+            for entry in self._pool.values()
+            if floor <= entry.cnots + direction <= top
+            and entry.left.get(direction, True)
+            and (direction < 0 or entry.cnots + 1 < solved)
+        ]
+        if not open_:
+            return False
+        entry = min(open_, key=lambda e: e.level + slope * (e.cnots + _TIRING * e.tried[direction]))
+        if direction not in entry.left:
+            entry.left[direction] = (
+                moves.insertions(self._overlap, entry.ansatz, self._allowed, _SHORTLIST)
+                if direction > 0
+                else moves.deletions(self._overlap, entry.ansatz)
+            )
+        entry.tried[direction] += 1
+        while entry.left[direction]:
+            move = entry.left[direction].pop(0)
+            changed = (
+                moves.inserted(entry.ansatz, move) if isinstance(move, Insertion) else moves.deleted(entry.ansatz, move)
+            )
+            if floor <= changed.cnots <= top + 1 and _shape(changed) not in self._pool:
+                self.add(changed)
+                break
+        return True
+
+
+def _shape(ansatz: Ansatz) -> tuple[tuple[int, ...], ...]:
+    """Each qubit's partners in turn. It is the same for every order of CZs that share no qubit."""
+    partners: list[list[int]] = [[] for _ in range(ansatz.qubits)]
+    for a, b in ansatz.pairs.tolist():
+        partners[a].append(b)
+        partners[b].append(a)
+    return tuple(map(tuple, partners))

@@ -1,0 +1,132 @@
+"""A product of states on separate qubits: each factor is prepared alone, and a budget is shared among them."""
+
+from collections.abc import Iterator, Sequence
+from functools import cached_property
+from typing import Any, ClassVar
+
+import numpy as np
+
+from muxlab.base.progress import Monitor
+from muxlab.circuits.circuit import gates_of
+from muxlab.circuits.gates import Gates, Kind
+from muxlab.linalg.arrays import Array
+from muxlab.synthesis.budget import EXACT, Budget
+from muxlab.synthesis.cost import CNOTS, CnotCount
+from muxlab.synthesis.numerical.patterns import Pair, edges_among
+from muxlab.synthesis.portfolio import Portfolio, Step
+from muxlab.synthesis.result import Result, changed, cnots_of
+from muxlab.synthesis.states.entanglement import factors_of, product_groups
+from muxlab.synthesis.states.real_ansatz import gates_from_zero, product_ansatz
+from muxlab.synthesis.states.state_method import StateMethod, spread
+
+#: A CNOT between qubits that have one other between them takes this many on edges.
+_OFF_EDGE_CNOTS = 4
+#: The whole frontier of a larger factor takes seconds, so such factors share a limit on the error equally.
+_MAX_SURVEYED_QUBITS = 6
+#: (the factor's qubits, a circuit for it)
+Part = tuple[list[int], Result]
+
+
+class _OnEdges(CnotCount):
+    """Keeps a factor from choosing a circuit that routing would then make long."""
+
+    def __init__(self, edges: list[Pair]) -> None:
+        self._edges = set(map(frozenset, edges))
+
+    def of(self, result: Result) -> float:
+        gates = gates_of(result.circuit)
+        pairs = [frozenset((control, target)) for _, target, control, _ in gates[gates.kinds == Kind.CX].rows()]
+        return sum(1 if pair in self._edges else _OFF_EDGE_CNOTS for pair in pairs)
+
+
+class ProductSplit(StateMethod):
+    """`chosen` names the method of the factor with the most CNOTs."""
+
+    name = "product"
+    by_name = False
+    #: The methods for a factor.
+    portfolio: ClassVar[Portfolio[Array]]
+
+    @cached_property
+    def _factors(self) -> list[tuple[list[int], Array]]:
+        groups = product_groups(self.state, self.tolerance, self.edges)
+        return list(zip(groups, factors_of(self.state, groups), strict=True)) if len(groups) > 1 else []
+
+    @property
+    def _entangled(self) -> list[tuple[list[int], Array]]:
+        return [(group, factor) for group, factor in self._factors if len(group) > 1]
+
+    def relative_time(self, step: Step) -> float:
+        return 4.0 * bool(self._entangled)
+
+    def exact(self, monitor: Monitor) -> Iterator[Result]:
+        # Under a limit on the error, `approximate` has already weighed each factor's exact circuit.
+        if self._factors and not self.budget.limits_error:
+            most = self.budget.max_cnots
+            if most is None or not self._entangled:
+                yield from filter(self.is_exact, [self._joined(self._solved(EXACT, monitor))])
+
+    def approximate(self, monitor: Monitor) -> Iterator[Result]:
+        if not self._factors:
+            return
+        if len(self._entangled) <= 1:
+            yield self._joined(self._solved(self.budget, monitor))
+            return
+        if self.budget.limits_error and max(len(group) for group, _ in self._entangled) > _MAX_SURVEYED_QUBITS:
+            yield self._joined(self._solved(Budget(max_infidelity=self.most_loss / len(self._entangled)), monitor))
+            return
+        choices = [parts for parts in self._best_choices(monitor) if _cnots(parts) <= self.chooser.most_cnots]
+        if self.budget.max_cnots is None:
+            choices = [parts for parts in choices if _loss(parts) <= self.most_loss][:2]
+        yield from map(self._joined, choices[-2:])
+
+    def frontier(self, monitor: Monitor) -> Iterator[Result]:
+        if self._factors:
+            choices = self._best_choices(monitor)
+            yield from (self._joined(choices[place]) for place in spread(list(map(_cnots, choices)), self.qubits))
+
+    def _options_for(self, group: list[int]) -> dict[str, Any]:
+        edges = edges_among(group, self.edges)
+        cost = CNOTS if edges is None else _OnEdges(edges)
+        return {"effort": self.effort, "noise": self.options.get("noise", 0.0), "edges": edges, "cost": cost}
+
+    def _each(self, monitor: Monitor) -> Iterator[tuple[list[int], Array, Monitor]]:
+        parts = monitor.split([len(factor) for _, factor in self._entangled])
+        return ((on, state.astype(complex), part) for (on, state), part in zip(self._entangled, parts, strict=True))
+
+    def _solved(self, budget: Budget, monitor: Monitor) -> list[Part]:
+        return [
+            (group, self.portfolio.solve(factor, budget, part, **self._options_for(group)))
+            for group, factor, part in self._each(monitor)
+        ]
+
+    def _best_choices(self, monitor: Monitor) -> list[list[Part]]:
+        """A point on each factor's frontier, for each total that no other choice beats, by rising CNOTs."""
+        choices: list[list[Part]] = [[]]
+        for group, factor, part in self._each(monitor):
+            points = self.portfolio.frontier(factor, part, **self._options_for(group))
+            longer = [[*parts, (group, point)] for parts in choices for point in points]
+            choices, least = [], np.inf
+            for _, loss, place in sorted((_cnots(parts), _loss(parts), place) for place, parts in enumerate(longer)):
+                if loss < least:
+                    choices.append(longer[place])
+                    least = loss
+        return choices
+
+    def _joined(self, parts: Sequence[Part]) -> Result:
+        runs = [gates_of(result.circuit).on(group) for group, result in parts]
+        runs += [gates_from_zero(product_ansatz([state])).on(on) for on, state in self._factors if len(on) == 1]
+        longest = max((result for _, result in parts), key=cnots_of, default=None)
+        return changed(self.result(Gates.join(runs)), chosen=self.name if longest is None else longest.chosen)
+
+
+def _cnots(parts: Sequence[Part]) -> int:
+    return sum(cnots_of(result) for _, result in parts)
+
+
+def _loss(parts: Sequence[Part]) -> float:
+    """Fidelities multiply. This form keeps the digits of small infidelities."""
+    loss = 0.0
+    for _, result in parts:
+        loss += result.infidelity * (1 - loss)
+    return loss

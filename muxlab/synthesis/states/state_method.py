@@ -1,0 +1,88 @@
+"""What the methods that are built on entanglement share: their options, and the budget as one kind of number."""
+
+from collections.abc import Sequence
+from functools import cached_property
+
+import numpy as np
+
+from muxlab.base.tolerances import NOISE
+from muxlab.circuits.gates import Gates
+from muxlab.linalg.arrays import Array, bits_for
+from muxlab.synthesis.numerical.patterns import Pair
+from muxlab.synthesis.portfolio import AUTO, Method
+from muxlab.synthesis.result import Result
+from muxlab.synthesis.states.entanglement import product_groups
+from muxlab.synthesis.states.measuring import real_if_possible, state_result
+
+#: A method's points on a frontier. Each is simulated, so large states get few.
+_POINTS, _POINTS_WHEN_LARGE, _LARGE_QUBITS = 32, 6, 16
+
+
+class StateMethod(Method[Array]):
+    """Its options are `effort`; `noise`, that of single-precision input; and `edges`, the pairs for CNOTs."""
+
+    by_name = True
+
+    @property
+    def qubits(self) -> int:
+        return bits_for(len(self.target))
+
+    @property
+    def effort(self) -> str:
+        return self.options.get("effort", "fast")
+
+    @cached_property
+    def edges(self) -> list[Pair] | None:
+        edges = self.options.get("edges")
+        return None if edges is None else [(int(a), int(b)) for a, b in edges]
+
+    @property
+    def tolerance(self) -> float:
+        """The error that an exact circuit may have."""
+        return max(NOISE, self.options.get("noise", 0.0))
+
+    @property
+    def share(self) -> float:
+        """What one cut or one step may leave out. Such parts are orthogonal, and rounding needs room too."""
+        return self.tolerance / np.sqrt(2 * self.qubits + 2)
+
+    @cached_property
+    def state(self) -> Array:
+        """The target up to its phase, as real numbers if it can be."""
+        return real_if_possible(self.target, self.tolerance / 2)
+
+    @property
+    def most_loss(self) -> float:
+        """The infidelity that the budget allows. States at a distance ε have an overlap of 1 − ε²/2."""
+        if self.budget.max_cnots is not None:
+            return 1.0
+        squared = min(self.budget.max_error or self.tolerance, np.sqrt(2)) ** 2
+        return self.budget.max_infidelity or squared - squared**2 / 4
+
+    @property
+    def is_auto(self) -> bool:
+        return self.options.get("method", AUTO) == AUTO
+
+    @cached_property
+    def is_idle(self) -> bool:
+        """Whether the work is left to `ProductSplit`, which runs this method on each factor."""
+        return self.qubits == 0 or (self.is_auto and len(product_groups(self.state, self.tolerance, self.edges)) > 1)
+
+    def is_exact(self, result: Result) -> bool:
+        return result.error <= self.tolerance
+
+    def result(self, gates: Gates) -> Result:
+        return state_result(self.target, gates, self.name)
+
+
+def spread(counts: Sequence[int], qubits: int) -> list[int]:
+    """The places, among rising CNOT counts, of those to draw on a frontier: about evenly on a logarithmic axis."""
+    if not counts:
+        return []
+    points = _POINTS if qubits <= _LARGE_QUBITS else _POINTS_WHEN_LARGE
+    marks = np.geomspace(counts[0] + 2, counts[-1] + 2, points).round() - 2
+    return np.unique(np.searchsorted(counts, marks, side="right") - 1).tolist()
+
+
+def on_edges(pairs: Array, edges: list[Pair] | None) -> bool:
+    return edges is None or set(map(frozenset, pairs.tolist())) <= set(map(frozenset, edges))
