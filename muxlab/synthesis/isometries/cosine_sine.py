@@ -10,7 +10,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from muxlab.base.progress import Monitor
-from muxlab.base.tolerances import NEGLIGIBLE_ENTRY
+from muxlab.base.tolerances import NOISE
 from muxlab.circuits.gates import Gates, cnot
 from muxlab.linalg.arrays import Array, bits_for
 from muxlab.linalg.cosine_sine import cosine_sine
@@ -24,7 +24,7 @@ from muxlab.synthesis.unitaries.bisection import bisected
 from muxlab.synthesis.unitaries.block_zxz import dense_circuit
 
 #: From rounding, to a tolerance at which every CNOT goes.
-_FINEST, _COARSEST = 1e-13, 100.0
+_FINEST, _COARSEST = NOISE, 100.0
 #: Each step of a bisection builds and simulates the circuit, so those of over 2**11 entries get fewer.
 _STEPS, _STEPS_FOR_LARGE, _LARGE = 12, 8, 1 << 11
 _FRONTIER_TOLERANCES = (_COARSEST, 1.0, 0.3, 0.1, 0.03, 0.01, 1e-3, 1e-5)
@@ -97,7 +97,7 @@ def _halved(stack: Array, tolerance: float) -> tuple[Array, Array, Array]:
     amplitudes = np.diagonal(triangles, axis1=2, axis2=3).copy()
     right = np.tile(np.eye(width, dtype=complex), (count, 1, 1))
     # Halves whose columns are orthogonal already get no arbitrary basis.
-    mixed = np.abs(np.triu(triangles, 1)).max(axis=(1, 2, 3)) > NEGLIGIBLE_ENTRY
+    mixed = np.abs(np.triu(triangles, 1)).max(axis=(1, 2, 3)) > NOISE
     if mixed.any():
         columns = triangles[mixed].reshape(-1, 2 * width, width)
         unitaries = np.concatenate([columns, np.linalg.qr(columns, "complete")[0][..., width:]], axis=-1)

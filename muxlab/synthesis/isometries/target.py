@@ -5,15 +5,13 @@ from typing import Any
 import numpy as np
 
 from muxlab.base.errors import InputError, notify
+from muxlab.base.tolerances import NOISE
 from muxlab.circuits.circuit import Circuit
 from muxlab.circuits.gates import Gates
 from muxlab.linalg.arrays import Array, bits_for, check_power_of_two, finite_array, length_of
 from muxlab.linalg.norms import infidelity, operator_error
 from muxlab.linalg.unitaries import check_matrix_size, nearest_unitary
 from muxlab.synthesis.result import Result
-
-#: What a few factorings leave of a zero, as the norm of a row or the distance between two branches.
-ROUNDING_OF_FACTORS = 2e-14
 
 
 class Isometry:
@@ -23,7 +21,7 @@ class Isometry:
         self.matrix = np.asarray(matrix, dtype=complex)
         self.qubits, self.inputs = map(bits_for, matrix.shape)
         #: What an exact circuit may leave out.
-        self.noise = max(ROUNDING_OF_FACTORS, input_noise)
+        self.noise = max(NOISE, input_noise)
 
     def result(self, gates: Gates, phase: float, method: str) -> Result:
         """The distances are measured when they are first read."""

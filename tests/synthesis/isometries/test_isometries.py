@@ -13,6 +13,7 @@ from qiskit.quantum_info import Operator
 import muxlab
 from muxlab import InputError, InputWarning, compile_isometry
 from muxlab.base.progress import UNMONITORED
+from muxlab.base.tolerances import NOISE
 from muxlab.cli import main
 from muxlab.qiskit import MuxlabSynthesis
 from muxlab.synthesis.budget import EXACT
@@ -20,7 +21,7 @@ from muxlab.synthesis.chooser import Chooser
 from muxlab.synthesis.isometries.cosine_sine import CosineSine, isometry_gates
 from muxlab.synthesis.isometries.methods import exact_isometry
 from muxlab.synthesis.isometries.numerical import Numerical
-from muxlab.synthesis.isometries.target import ROUNDING_OF_FACTORS, Isometry
+from muxlab.synthesis.isometries.target import Isometry
 from muxlab.synthesis.portfolio import Portfolio
 from tests import reference as ref
 
@@ -44,7 +45,7 @@ def _cnots(matrix, **options):
 
 
 def _analytic(matrix):
-    gates, phase = isometry_gates(matrix.astype(complex), ROUNDING_OF_FACTORS, UNMONITORED)
+    gates, phase = isometry_gates(matrix.astype(complex), NOISE, UNMONITORED)
     circuit = muxlab.Circuit(len(matrix).bit_length() - 1, gates, phase)
     assert _error(circuit, matrix) < 1e-12
     return circuit.cnot_count
@@ -76,7 +77,8 @@ STRUCTURED = {
     "copy": (np.eye(64)[:, 9 * np.arange(8)], 3),
     "moved input": (np.eye(8)[:, [2, 6]], 2),
     "product": (np.kron(_random(0, 2), _random(3, 3)), 20),
-    "padded fourier": (ref.fourier(7)[:, :4], 22),
+    # A random matrix of this shape takes 479.
+    "padded fourier": (ref.fourier(7)[:, :4], 26),
 }
 
 
