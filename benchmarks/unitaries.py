@@ -91,22 +91,36 @@ def _trotter_cnots(time: float, error: float) -> int:
     return 3 * (5 * steps + 2)
 
 
-def unitary_losses() -> str:
+def unitary_controlled() -> str:
     from qiskit.circuit.library import MCXGate
-    from qiskit.quantum_info import Operator, random_clifford
-    from qiskit.synthesis import synth_clifford_full
+
+    rows, flip = [], [[0, 1], [1, 0]]
+    for controls in (3, 5, 6, 7, 8, 9, 12, 20):
+        alone, borrowing = (muxlab.gatesets.controlled(flip, controls, borrow=borrow) for borrow in (False, True))
+        recognised = _cnots(drawn(MATRICES["toffoli"], controls + 1)) if controls <= 9 else "–"
+        t_gates = muxlab.to_clifford_t(borrowing, max_error=0).circuit.t_count
+        counts = recognised, alone.cnot_count, borrowing.cnot_count, t_gates
+        rows.append((controls, qiskit_cnots(MCXGate(controls)), *counts))
+    return table(["controls", "Qiskit", "from the matrix", "`controlled`", "`borrow=True`", "its T gates"], rows)
+
+
+def unitary_cliffords() -> str:
+    from qiskit.quantum_info import random_clifford
+    from qiskit.synthesis import synth_clifford_greedy
 
     rows = []
-    for qubits in (3, 5):
-        clifford = random_clifford(qubits, seed=1)
-        theirs = qiskit_cnots(synth_clifford_full(clifford))
-        rows.append(
-            (f"random Clifford, {qubits} qubits", _cnots(clifford.to_matrix()), theirs, "Qiskit, from the tableau")
-        )
-    gate = MCXGate(8)
-    rows.append(("NOT with 8 controls", _cnots(Operator(gate).data), qiskit_cnots(gate), "Qiskit, from the named gate"))
+    for qubits in (3, 4, 5, 6, 7):
+        cliffords = [random_clifford(qubits, seed=seed) for seed in range(20)]
+        counts = [synth_clifford_greedy(clifford).count_ops() for clifford in cliffords]
+        theirs = np.array([count.get("cx", 0) + 3 * count.get("swap", 0) for count in counts])
+        ours = np.array([_cnots(clifford.to_matrix()) for clifford in cliffords])
+        rows.append((qubits, theirs.mean(), ours.mean(), int(np.count_nonzero(ours > theirs))))
+    return table(["qubits", "Qiskit's greedy synthesis", "muxlab", "cases where muxlab takes more"], rows)
+
+
+def unitary_losses() -> str:
     ours = _cnots(evolution(spin_chain(6), 2.0), max_error=0.1)
-    rows.append(("Heisenberg chain, t = 2, error 0.1", ours, _trotter_cnots(2.0, 0.1), "Trotter steps, from the terms"))
+    rows = [("Heisenberg chain, t = 2, error 0.1", ours, _trotter_cnots(2.0, 0.1), "Trotter steps, from the terms")]
     return table(["input", "muxlab, from the matrix", "other method", "which"], rows)
 
 
@@ -114,6 +128,8 @@ TABLES = {
     "unitary-random": unitary_random,
     "unitary-structured": unitary_structured,
     "unitary-budgets": unitary_budgets,
+    "unitary-controlled": unitary_controlled,
+    "unitary-cliffords": unitary_cliffords,
     "unitary-losses": unitary_losses,
     "unitary-speed": unitary_speed,
 }

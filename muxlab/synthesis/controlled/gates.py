@@ -1,7 +1,6 @@
 """A one-qubit gate under any number of controls (Barenco et al., quant-ph/9503016)."""
 
 from collections.abc import Sequence
-from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -10,15 +9,15 @@ from muxlab.base.tolerances import NEGLIGIBLE_ENTRY
 from muxlab.circuits.gates import NO_GATES, Gates, Kind, cnot, rotate
 from muxlab.circuits.simplify import one_qubit_gates, without_idle_rotations
 from muxlab.linalg.arrays import Array
-from muxlab.linalg.gray import gray_code, popcount
-from muxlab.linalg.rotations import HADAMARD, PAULI, axis_and_angle, euler_angles, frame_of, rotation
-from muxlab.synthesis.walsh.walks import Walk
+from muxlab.linalg.rotations import PAULI, axis_and_angle, dagger, euler_angles, frame_of, rotation
+from muxlab.synthesis.controlled.flips import controlled_rz, z_with_borrowed
+from muxlab.synthesis.controlled.increments import by_increment
 
 #: Angles are read off a matrix's entries, and are known no better than those.
 _SAME_ANGLE = NEGLIGIBLE_ENTRY
 
-#: Up to this many controls, a multiplexor's 2**k CNOTs are fewer than those of the linear construction.
-_FEW_CONTROLS = 6
+#: Up to this many controls, a rotation of each qubit in turn takes no more CNOTs than an increment does.
+_FEW_CONTROLS = 8
 
 #: Gates, and the global phase that goes with them.
 Phased = tuple[Gates, float]
@@ -56,14 +55,25 @@ def controlled_gates(
 ) -> Phased:
     """`matrix` on `target` when the controls are 1, or 0 for those among `zeros`.
 
-    A `borrowed` qubit may be in any state and is left in it. With one, the cost is linear in the number of controls.
+    A `borrowed` qubit may be in any state and is left in it. It shortens a reflection, such as X, Z or H.
     """
     flips = Gates.of(Kind.X, list(zeros))
-    options = [_without_ancilla(matrix, target, list(controls))]
-    if borrowed is not None and len(controls) > 2:
-        options.append(_with_borrowed(matrix, target, list(controls), borrowed))
-    gates, phase = min(options, key=lambda option: option[0].cnot_count)
+    if borrowed is not None and len(controls) > 2 and _is_reflection(matrix):
+        gates, phase = _reflection(matrix, target, list(controls), borrowed), 0.0
+    else:
+        gates, phase = _without_ancilla(matrix, target, list(controls))
     return without_idle_rotations(Gates.join([flips, gates, flips])), phase
+
+
+def _is_reflection(matrix: Array) -> bool:
+    """Whether its eigenvalues are 1 and −1, as those of X, Z and H are."""
+    return bool(max(np.abs(matrix - dagger(matrix)).max(), abs(np.trace(matrix))) < 2 * _SAME_ANGLE)
+
+
+def _reflection(matrix: Array, target: int, controls: list[int], borrowed: int) -> Gates:
+    """Z in the frame of the reflection's axis."""
+    axis = np.array([np.vdot(PAULI[name], matrix).real / 2 for name in "xyz"])
+    return _in_frame(frame_of(axis), target, z_with_borrowed([*controls, target], borrowed))
 
 
 def _in_frame(frame: Array, target: int, inner: Gates) -> Gates:
@@ -84,9 +94,19 @@ def _without_ancilla(matrix: Array, target: int, controls: list[int]) -> Phased:
     elif len(controls) == 1 and angle > _SAME_ANGLE:
         return abc_gates(matrix, target, controls[0])
     else:
-        turn = _in_frame(frame_of(axis), target, _controlled_rz(float(angle), target, controls))
+        diagonal, global_phase = _diagonal(float(phase), float(angle), target, controls)
+        return _in_frame(frame_of(axis), target, diagonal), global_phase
     correction, global_phase = _controlled_phase(float(phase), controls)
     return Gates.join([turn, correction]), global_phase
+
+
+def _diagonal(phase: float, angle: float, target: int, controls: list[int]) -> Phased:
+    """e^(i·phase)·Rz(angle) on the target when all the controls are 1."""
+    correction, global_phase = _controlled_phase(phase, controls)
+    options = [(Gates.join([_controlled_rz(angle, target, controls), correction]), global_phase)]
+    if len(controls) > _FEW_CONTROLS:
+        options.append(by_increment(phase, angle, target, controls))
+    return min(options, key=lambda option: option[0].cnot_count)
 
 
 def _controlled_phase(phase: float, qubits: list[int]) -> Phased:
@@ -99,120 +119,4 @@ def _controlled_phase(phase: float, qubits: list[int]) -> Phased:
 
 
 def _controlled_rz(angle: float, target: int, controls: list[int]) -> Gates:
-    """2**k CNOTs as a multiplexor, or a linear number by Vale et al. (arXiv:2302.06377), whichever is fewer."""
-    if abs(angle) < _SAME_ANGLE:
-        return NO_GATES
-    if len(controls) > _FEW_CONTROLS:
-        low, high = controls[: len(controls) // 2], controls[len(controls) // 2 :]
-        first, second = _chain(low, target, high), _chain(high, target, low)
-        quarter = rotate("z", target, angle / 4)
-        # Each flip is undone by its inverse, so their global phases cancel.
-        steps = [
-            first,
-            quarter.inverse(),
-            second,
-            quarter,
-            first.inverse(),
-            quarter.inverse(),
-            second.inverse(),
-            quarter,
-        ]
-        if sum(step.cnot_count for step in steps) < 2 ** len(controls):
-            return Gates.join(steps)
-    terms = gray_code(len(controls))
-    return Walk(terms, -angle / 2 / len(terms) * (-1.0) ** popcount(terms)).gates("z", target, controls)
-
-
-@cache
-def _toffoli() -> Gates:
-    """The textbook circuit of 6 CNOTs and 7 T gates, with controls 0 and 1 and target 2. Its phase is exact."""
-    return _spelled("H2 12 t2 02 T2 12 t2 02 T1 T2 H2 01 T0 t1 01")
-
-
-@cache
-def _toffoli_up_to_phases() -> Gates:
-    return _spelled("H2 T2 12 t2 02 T2 12 t2 H2")
-
-
-def _spelled(text: str) -> Gates:
-    """Each pair is a gate (t for T†) and its qubit, or a CNOT's control and target."""
-    kinds = {"H": Kind.H, "T": Kind.T, "t": Kind.TDG}
-    pairs = ((pair[0], int(pair[1])) for pair in text.split())
-    return Gates.join(Gates.of(kinds[a], b) if a in kinds else cnot(int(a), b) for a, b in pairs)
-
-
-def _chain(controls: list[int], target: int, spare: list[int]) -> Gates:
-    """A multi-controlled NOT that borrows k − 2 spare qubits (Lemma 7.2).
-
-    The ladder that toggles the last spare qubit is undone afterwards, so its Toffolis may be wrong by phases.
-    """
-    if len(controls) < 3:
-        return cnot(controls[0], target) if len(controls) == 1 else _toffoli().on([*controls, target])
-    count = len(controls) - 2
-    rungs = [_toffoli_up_to_phases().on([spare[n - 1], controls[n + 1], spare[n]]) for n in range(1, count)]
-    ladder = Gates.join([*rungs[::-1], _toffoli_up_to_phases().on([*controls[:2], spare[0]]), *rungs])
-    top = _toffoli().on([controls[-1], spare[count - 1], target])
-    return Gates.join([top, ladder, top, ladder.inverse()])
-
-
-def _not_with_borrowed(controls: list[int], target: int, borrowed: int) -> Gates:
-    """Two halves that borrow each other's qubits (Lemma 7.3)."""
-    if len(controls) <= 3:
-        return _chain(controls, target, [borrowed])
-    low, high = controls[: (len(controls) + 1) // 2], controls[(len(controls) + 1) // 2 :]
-    mark, flip = _chain(low, borrowed, [*high, target]), _chain([*high, borrowed], target, low)
-    return Gates.join([mark, flip, mark, flip])
-
-
-def _with_borrowed(matrix: Array, target: int, controls: list[int], borrowed: int) -> Phased:
-    phase, axis, angle = axis_and_angle(matrix)
-    if abs(angle - np.pi) < _SAME_ANGLE:
-        turn = _in_frame(frame_of(axis) @ HADAMARD, target, _not_with_borrowed(controls, target, borrowed))
-        phase = phase - np.pi / 2
-        if abs(np.exp(1j * phase) + 1) < _SAME_ANGLE:
-            frame = frame_of(-axis) @ HADAMARD
-            return _in_frame(frame, target, _not_with_borrowed(controls, target, borrowed)), 0.0
-    else:
-        turn = _in_frame(frame_of(axis), target, _controlled_rz(float(angle), target, controls))
-    options = [_controlled_phase(float(phase), controls), phase_by_increment(float(phase), controls, borrowed)]
-    correction, global_phase = min(options, key=lambda option: option[0].cnot_count)
-    return Gates.join([turn, correction]), global_phase
-
-
-def phase_by_increment(phase: float, qubits: list[int], borrowed: int) -> Phased:
-    """e^(i·phase) when all the qubits are 1, at linear cost (after Gidney, "Constructing Large Increment Gates").
-
-    Adding 1 to the register raises a phase gradient by the same step everywhere, but where all ones wrap round to 0.
-    """
-    increment = _increment(qubits, borrowed)
-    gradient = rotate("z", qubits, -phase * 2.0 ** (np.arange(len(qubits)) - len(qubits)))
-    return Gates.join([gradient.inverse(), increment, gradient, increment.inverse()]), phase / 2.0 ** len(qubits)
-
-
-def _increment(register: list[int], borrowed: int) -> Gates:
-    """Add 1 with one borrowed qubit: carry into the high half, then increment the low half. Each borrows the other."""
-    if len(register) % 2 == 0:
-        return Gates.join(
-            [_not_with_borrowed(register[:-1], register[-1], borrowed), _increment(register[:-1], borrowed)]
-        )
-    low, high = register[: (len(register) + 1) // 2], register[(len(register) + 1) // 2 :]
-    carry, fan = _chain(low, borrowed, high), cnot(borrowed, high)
-    # With the borrowed qubit as its lowest bit, an increment and a NOT add that qubit to the high half.
-    add = Gates.join([_increment_borrowing([borrowed, *high], low), Gates.of(Kind.X, borrowed)])
-    steps = [fan, add.inverse(), carry, add, carry, fan]
-    return Gates.join([*steps, _increment_borrowing(low, [borrowed, *high])])
-
-
-def _increment_borrowing(register: list[int], garbage: list[int]) -> Gates:
-    """Subtracting any number g and then its complement adds 1."""
-    subtract, complement = _add(garbage, register).inverse(), Gates.of(Kind.X, garbage)
-    return Gates.join([subtract, complement, subtract, complement])
-
-
-def _add(a: list[int], b: list[int]) -> Gates:
-    """b += a modulo 2**n, with no ancilla (Takahashi, Tani and Kunihiro, arXiv:0910.2530)."""
-    size = len(a)
-    carries = [_toffoli_up_to_phases().on([a[n], b[n], a[n + 1]]) for n in range(size - 1)]
-    ripple = cnot(a[1:-1], a[2:])
-    unwinding = [step for n in range(size - 1, 0, -1) for step in (cnot(a[n], b[n]), carries[n - 1].inverse())]
-    return Gates.join([cnot(a[1:], b[1:]), ripple[::-1], *carries, *unwinding, ripple, cnot(a, b)])
+    return NO_GATES if abs(angle) < _SAME_ANGLE else controlled_rz(angle, target, controls)

@@ -114,8 +114,8 @@ def controlled(
         matrix: A 2×2 unitary. One that is off by rounding is repaired.
         num_controls: From 0 to 125.
         control_state: The number whose bits the controls must hold instead, lowest first.
-        borrow: Whether to use one more qubit on top, which may be in any state and is left in it. The CNOTs then grow
-            linearly with the controls, and otherwise quadratically.
+        borrow: Whether to use one more qubit on top, which may be in any state and is left in it. A reflection such as
+            X, Z or H then takes far fewer CNOTs, and X and Z are exact in Clifford gates and T.
 
     Returns:
         The circuit, global phase included.

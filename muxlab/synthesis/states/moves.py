@@ -16,7 +16,6 @@ from muxlab.synthesis.states.gauss_newton import on_pair
 from muxlab.synthesis.states.overlap import Overlap
 from muxlab.synthesis.states.real_ansatz import wires_of
 
-
 _PAULIS = np.array([PAULI[axis] for axis in "xyz"])
 #: Entry (p, q) is −i times Pauli p on the first qubit and Pauli q on the second.
 _COUPLINGS = -1j * on_pair(_PAULIS[:, None], _PAULIS[None, :]).reshape(9, 4, 4)

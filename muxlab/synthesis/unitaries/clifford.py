@@ -1,8 +1,13 @@
 """Clifford matrices, which turn Paulis into Paulis, in a quadratic number of CNOTs.
 
-The tableau is read off the matrix and cleared one qubit at a time, the cheapest first (Bravyi et al.,
-arXiv:2105.02291). Signs are left out of it: what they amount to is one last layer of Paulis.
+The tableau is read off the matrix and cleared one qubit at a time (Bravyi et al., arXiv:2105.02291), in an
+order that a beam search finds. Signs are left out of it: what they amount to is one last layer of Paulis.
 """
+
+from collections.abc import Iterator
+from functools import cached_property
+from itertools import permutations
+from typing import Any
 
 import numpy as np
 
@@ -20,6 +25,14 @@ _LOCAL_WORDS = ("", "H", "S", "HS", "SH", "HSH")
 
 #: A Pauli's entries have size 1, and those of any other Clifford at most 1/√2, unless it is a permutation.
 _LEAST_PAULI_ENTRY = 0.8
+
+#: The search keeps this many eliminations, and tries this many inputs in each. That takes about 0.2 s at 8 qubits.
+_BEAM_WIDTH, _BRANCHES = 6, 4
+#: Clearing one input also changes the others, so in the end they take about half of what they cost at present.
+_CNOTS_PER_LINK = 0.5
+
+#: A gate's kind, target and control.
+Row = tuple[Kind, int, int]
 
 
 def _pauli_in(columns: Array) -> tuple[int, int] | None:
@@ -47,80 +60,129 @@ def _tableau_of(matrix: Array) -> Array | None:
     return np.array(rows).reshape(len(qubits), 2, len(qubits))
 
 
-def _after_word(paulis: Array, word: str) -> Array:
+def _after_word(paulis: Any, word: str) -> Any:
     for letter in word:
         paulis = paulis >> 1 | (paulis & _X) << 1 if letter == "H" else paulis ^ (paulis & _X) << 1
     return paulis
 
 
+#: For each pair of Paulis, the shortest word that makes it a standard one.
+_STANDARDISING = {
+    (x, z): next(word for word in _LOCAL_WORDS if (_after_word(x, word), _after_word(z, word)) in _STANDARD_PAIRS)
+    for x in range(4)
+    for z in range(4)
+}
+
+
 class _Elimination:
     """Gates after the matrix that leave only Paulis of it."""
 
-    def __init__(self, tableau: Array) -> None:
-        self._tableau = tableau
-        self.rows: list[tuple[Kind, int, int]] = []
+    def __init__(self, tableau: Array, left: list[int], rows: list[Row]) -> None:
+        #: The inputs that are still to be cleared, and the gates so far.
+        self._tableau, self.left, self.rows = tableau, left, rows
+
+    @property
+    def key(self) -> bytes:
+        """The same for eliminations that have the same left to do."""
+        return self._tableau.tobytes()
+
+    @cached_property
+    def outlook(self) -> float:
+        """The CNOTs so far, and a guess at those to come from how many outputs each input still reaches."""
+        spent = sum(kind == Kind.CX for kind, _, _ in self.rows)
+        return spent + _CNOTS_PER_LINK * float(self._costs().sum())
+
+    def continuations(self) -> Iterator["_Elimination"]:
+        """Copies in which one more input is cleared: each of the cheapest, with its outputs in each order."""
+        costs = self._costs()
+        for source in sorted(self.left, key=lambda source: costs[source])[:_BRANCHES]:
+            start = self._copy(without=source)
+            if (pivot := start._leave_one_anticommuting(source)) is None:
+                continue
+            pairs = start._pairs(source)
+            # CNOTs for outputs with different pairs do not commute, so their order changes the other inputs.
+            for ranking in permutations(sorted(set(pairs) - {(_X, _Z), (_I, _I)})):
+                twin = start._copy()
+                twin._clear(source, pivot, [qubit for pair in ranking for qubit in start._having(source, pair)])
+                yield twin
+
+    def _copy(self, without: int | None = None) -> "_Elimination":
+        return _Elimination(self._tableau.copy(), [other for other in self.left if other != without], [*self.rows])
+
+    def _costs(self) -> Array:
+        """The CNOTs that clearing each input takes. An output costs 1, or 1.5 where X and Z anticommute on it."""
+        x, z = self._tableau[:, 0], self._tableau[:, 1]
+        reached, anticommuting = (x | z) != _I, (x != z) & (x != _I) & (z != _I)
+        swap = np.where(anticommuting.diagonal(), 0, np.where(reached.diagonal(), 1, 3))
+        return reached.sum(axis=1) + anticommuting.sum(axis=1) / 2 - 1.5 + swap
 
     def _local(self, qubit: int, word: str) -> None:
-        self._tableau[..., qubit] = _after_word(self._tableau[..., qubit], word)
-        self.rows += [(Kind[letter], qubit, NO_CONTROL) for letter in word]
+        if word:
+            self._tableau[..., qubit] = _after_word(self._tableau[..., qubit], word)
+            self.rows += [(Kind[letter], qubit, NO_CONTROL) for letter in word]
 
     def _cnot(self, control: int, target: int) -> None:
         self._tableau[..., target] ^= self._tableau[..., control] & _X
         self._tableau[..., control] ^= self._tableau[..., target] & _Z
-        self.rows.append((Kind.CX, target, control))
+        if self.rows[-1:] == [row := (Kind.CX, target, control)]:
+            self.rows.pop()
+        else:
+            self.rows.append(row)
 
-    def _having(self, source: int, pair: tuple[int, int]) -> list[int]:
-        return np.flatnonzero((pair == self._tableau[source].T).all(axis=1)).tolist()
+    def _pairs(self, source: int) -> list[tuple[int, int]]:
+        return list(zip(*self._tableau[source].tolist(), strict=True))
 
-    def cost(self, source: int) -> float:
-        """About the CNOTs that `clear` takes, 3 of them for a swap if it must end on another qubit."""
-        x, z = self._tableau[source]
-        anticommuting = (x != z) & (x != _I) & (z != _I)
-        return (
-            np.count_nonzero(x | z)
-            + anticommuting.sum() / 2
-            + np.any((x == z) & (x != _I))
-            + 3 * (not anticommuting[source])
-        )
+    def _having(self, source: int, wanted: tuple[int, int]) -> list[int]:
+        return [qubit for qubit, pair in enumerate(self._pairs(source)) if pair == wanted]
 
-    def clear(self, source: int) -> bool:
-        """Make one input's X and Z its own again. False if they commute, which no true Clifford allows."""
-        for qubit, pair in enumerate(self._tableau[source].T.copy()):
-            self._local(qubit, next(word for word in _LOCAL_WORDS if tuple(_after_word(pair, word)) in _STANDARD_PAIRS))
-        anticommuting = sorted(self._having(source, (_X, _Z)), key=lambda qubit: qubit != source)
+    def _leave_one_anticommuting(self, source: int) -> int | None:
+        """The pivot: the last output on which an input's X and Z anticommute. Any true Clifford has one."""
+        for qubit, pair in enumerate(self._pairs(source)):
+            self._local(qubit, _STANDARDISING[pair])
+        anticommuting = self._having(source, (_X, _Z))
         if len(anticommuting) % 2 == 0:
-            return False
-        pivot = anticommuting[0]
-        for first, second in zip(anticommuting[1::2], anticommuting[2::2], strict=True):
-            self._cnot(first, second)
-        if equal := self._having(source, (_X, _X)):
-            for other in equal[1:]:
-                self._cnot(equal[0], other)
-            self._cnot(pivot, equal[0])
-            self._local(equal[0], "H")
-        for qubit in self._having(source, (_X, _I)):
-            self._cnot(pivot, qubit)
-        for qubit in self._having(source, (_I, _Z)):
-            self._cnot(qubit, pivot)
-        for control, target in [(pivot, source), (source, pivot), (pivot, source)] * (pivot != source):
-            self._cnot(control, target)
-        return True
-
-
-def _undoing(matrix: Array) -> Gates | None:
-    if (tableau := _tableau_of(matrix)) is None:
-        return None
-    elimination, left = _Elimination(tableau), list(range(len(tableau)))
-    while left:
-        left.remove(source := min(left, key=elimination.cost))
-        if not elimination.clear(source):
             return None
-    return Gates.of(*np.array(elimination.rows).reshape(-1, 3).T)
+        pivot, *others = sorted(anticommuting, key=lambda qubit: qubit != source)
+        for first, second in zip(others[::2], others[1::2], strict=True):
+            self._cnot(first, second)
+        return pivot
+
+    def _clear(self, source: int, pivot: int, outputs: list[int]) -> None:
+        """Make one input's X and Z its own again."""
+        pairs = self._pairs(source)
+        # The source's own qubit goes last, so that its CNOT cancels the first of a swap.
+        for qubit in sorted(outputs, key=lambda qubit: qubit == source):
+            self._absorb(source, pivot, qubit)
+        if pivot != source:
+            ends = (source, pivot) if pairs[source] == (_I, _Z) else (pivot, source)
+            for control, target in (ends, ends[::-1], ends):
+                self._cnot(control, target)
+        self._local(source, _STANDARDISING[self._pairs(source)[source]])
+
+    def _absorb(self, source: int, pivot: int, qubit: int) -> None:
+        """One CNOT clears a qubit on which X and Z commute. Where both are X, the pivot must show X and Y for that."""
+        pairs = self._pairs(source)
+        if (pairs[qubit] == (_X, _X)) == (pairs[pivot] == (_X, _Z)):
+            self._local(pivot, "HSH")
+        self._cnot(*((qubit, pivot) if pairs[qubit] == (_I, _Z) else (pivot, qubit)))
+
+
+def _undoing(tableau: Array) -> Gates | None:
+    """A beam search over the order in which the inputs are cleared."""
+    beam = [_Elimination(tableau, list(range(len(tableau))), [])]
+    for _ in range(len(tableau)):
+        options = [option for elimination in beam for option in elimination.continuations()]
+        distinct = {option.key: option for option in sorted(options, key=lambda option: -option.outlook)}
+        if not (beam := sorted(distinct.values(), key=lambda option: option.outlook)[:_BEAM_WIDTH]):
+            return None
+    return Gates.of(*np.array(beam[0].rows).reshape(-1, 3).T)
 
 
 def clifford_circuit(matrix: Array) -> Circuit | None:
     """The circuit, if the matrix looks like a Clifford. The caller must still compare the two."""
-    if (undoing := _undoing(matrix)) is None or (doing := _undoing(dagger(matrix))) is None:
+    if (forward := _tableau_of(matrix)) is None or (backward := _tableau_of(dagger(matrix))) is None:
+        return None
+    if (undoing := _undoing(forward)) is None or (doing := _undoing(backward)) is None:
         return None
     qubits, gates = bits_for(len(matrix)), min(undoing.inverse(), doing, key=lambda option: option.cnot_count)
     rest = Circuit(qubits, gates.inverse()).apply(matrix[:, _probes(len(matrix))])

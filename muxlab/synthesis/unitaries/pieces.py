@@ -21,9 +21,12 @@ from muxlab.synthesis.portfolio import Portfolio
 from muxlab.synthesis.result import Result, cnots_of
 from muxlab.synthesis.unitaries.block_zxz import dense_circuit, dense_cnots
 from muxlab.synthesis.unitaries.factors import Factor, Subcircuit, single
+from muxlab.synthesis.unitaries.multi_controlled import MultiControlled
 
 #: The search for structure tries many U(2) multiplexors, too many to truncate each in every way.
-_QUICK_U2_PORTFOLIO = Portfolio([EulerSearch, Demultiplexing])
+_QUICK_U2_PORTFOLIO = Portfolio([EulerSearch, Demultiplexing, MultiControlled])
+_DIAGONAL_PORTFOLIO: Portfolio[Any] = Portfolio([*DIAGONAL_PORTFOLIO.methods, MultiControlled])
+_ROTATION_PORTFOLIO: Portfolio[Any] = Portfolio([*ROTATION_PORTFOLIO.methods, MultiControlled])
 #: Up to this size a dense piece is built to count its CNOTs, which are often fewer than the generic number.
 _COUNTED_QUBITS = 3
 
@@ -122,13 +125,13 @@ class Searched(Piece):
 
 def diagonal(phases: Array, qubits: Sequence[int], tolerance: float) -> Piece:
     factor = Factor("diagonal", tuple(range(len(qubits))), (), phases)
-    return Searched(DIAGONAL_PORTFOLIO, phases, factor, qubits, tolerance)
+    return Searched(_DIAGONAL_PORTFOLIO, phases, factor, qubits, tolerance)
 
 
 def rotations(phi: Array, axis: str, qubits: Sequence[int], tolerance: float) -> Piece:
     """The target comes first among `qubits`, as it does for `u2`."""
     factor = Factor(axis, (0,), tuple(range(1, len(qubits))), phi)
-    return Searched(ROTATION_PORTFOLIO, Multiplexor(phi, axis), factor, qubits, tolerance)
+    return Searched(_ROTATION_PORTFOLIO, Multiplexor(phi, axis), factor, qubits, tolerance)
 
 
 def u2(matrices: Array, qubits: Sequence[int], tolerance: float) -> Piece:

@@ -5,8 +5,8 @@ import numpy as np
 import pytest
 from scipy.linalg import block_diag, expm
 
-from muxlab import Circuit, InputError, InputWarning, compile_unitary, gatesets
-from muxlab.synthesis.controlled.gates import phase_by_increment
+from muxlab import Circuit, InputError, InputWarning, compile_unitary, gatesets, to_clifford_t
+from muxlab.synthesis.controlled.increments import by_increment, linear_increment
 from muxlab.synthesis.unitaries.two_level import remainders
 from tests import reference as ref
 
@@ -65,18 +65,45 @@ def test_the_cost_of_one_control(name, cnots):
 
 
 @pytest.mark.parametrize("name", ["x", "random"])
-def test_a_borrowed_qubit_makes_the_cost_linear(name):
-    counts = [gatesets.controlled(GATES[name], controls, borrow=True).cnot_count for controls in (40, 80, 120)]
+@pytest.mark.parametrize("borrow", [False, True])
+def test_the_cost_is_linear(name, borrow):
+    counts = [gatesets.controlled(GATES[name], controls, borrow=borrow).cnot_count for controls in (40, 80, 120)]
     assert counts[2] - counts[1] == counts[1] - counts[0]
-    assert counts[0] < gatesets.controlled(GATES[name], 40).cnot_count
+
+
+@pytest.mark.parametrize(("controls", "alone", "borrowing"), [(6, 86, 44), (7, 134, 56), (8, 198, 68), (9, 262, 80)])
+def test_the_cost_of_a_not(controls, alone, borrowing):
+    for borrow, cnots in ((False, alone), (True, borrowing)):
+        circuit = gatesets.controlled(ref.X, controls, control_state=5, borrow=borrow)
+        assert circuit.cnot_count <= cnots
+        _assert_controlled(circuit, ref.X, controls, 5)
+
+
+@pytest.mark.parametrize(("controls", "t_gates"), [(3, 16), (4, 24), (5, 40)])
+def test_a_not_with_a_borrowed_qubit_is_exact_in_clifford_and_t(controls, t_gates):
+    circuit = to_clifford_t(gatesets.controlled(ref.X, controls, borrow=True), max_error=0).circuit
+    assert circuit.t_count <= t_gates
+    _assert_controlled(circuit, ref.X, controls, (1 << controls) - 1)
+
+
+@pytest.mark.parametrize("name", ["h", "half turn"])
+def test_flips_that_borrow_the_other_controls(name):
+    # A chain of Toffolis wins only at sizes that need the quicker simulator.
+    controls = 16 if name == "h" else 15
+    vector = np.random.default_rng(0).normal(size=8 << controls).view(complex)
+    expected = vector.reshape(2, -1, 2).copy()
+    expected[:, -1] = expected[:, -1] @ GATES[name].T
+    actual = gatesets.controlled(GATES[name], controls, borrow=True).apply(vector)
+    assert np.abs(actual - expected.reshape(-1)).max() < 1e-11
 
 
 @pytest.mark.parametrize("size", [3, 4, 5, 6, 7])
-def test_the_linear_controlled_phase(size):
-    # It wins only at sizes too large to simulate, so it is checked alone.
-    circuit = Circuit(size + 1, *phase_by_increment(0.7, list(range(size)), size))
-    expected = np.diag(np.exp(0.7j * (np.arange(2 << size) % (1 << size) == (1 << size) - 1)))
-    assert ref.distance(ref.simulate(circuit), expected) < 1e-11
+def test_increments(size):
+    # They win only at sizes that are slow to simulate, so they are checked alone.
+    gate = np.exp(0.7j) * ref.turn("z", 0.4)
+    _assert_controlled(Circuit(size + 1, *by_increment(0.7, 0.4, 0, range(1, size + 1))), gate, size, (1 << size) - 1)
+    shift = np.kron(ref.I2, np.roll(np.eye(1 << size), 1, axis=0))
+    assert ref.distance(abs(ref.simulate(Circuit(size + 1, linear_increment(list(range(size)), size)))), shift) < 1e-11
 
 
 @pytest.mark.parametrize(

@@ -45,3 +45,14 @@ def test_an_evolution_whose_spectrum_wraps_is_still_layered(hamiltonian):
     circuit = muxlab.compile_unitary(matrix, max_error=0.03).circuit
     assert circuit.cnot_count < 423 / 4
     assert np.linalg.norm(circuit.unitary() - matrix, 2) <= 0.03
+
+
+@pytest.mark.parametrize(("qubits", "seeds"), [(3, [*range(10), 60, 107]), (4, [*range(6), 239]), (6, range(3))])
+def test_a_clifford_takes_no_more_cnots_than_qiskits_greedy_synthesis(qubits, seeds):
+    quantum_info, synthesis = pytest.importorskip("qiskit.quantum_info"), pytest.importorskip("qiskit.synthesis")
+    for seed in seeds:
+        clifford = quantum_info.random_clifford(qubits, seed=seed)
+        theirs = synthesis.synth_clifford_greedy(clifford).count_ops()
+        result = muxlab.compile_unitary(clifford.to_matrix())
+        assert result.circuit.cnot_count <= theirs.get("cx", 0) + 3 * theirs.get("swap", 0)
+        assert result.error < 1e-12
