@@ -3,12 +3,22 @@
 from functools import partial
 from typing import Any
 
-from bokeh.models import BasicTicker, CustomJSTickFormatter, LinearScale, LogScale, NoOverlap, Range1d
+from bokeh.models import BasicTicker, CustomJSTicker, CustomJSTickFormatter, LinearScale, LogScale, NoOverlap, Range1d
 
 from muxlab.plots.chart import Axis, Chart
 from muxlab.plots.style import BAND_ALPHA, EDGE, colour_of, shared_options
 from muxlab.plots.visible import Edge, Piece
 
+# Powers of ten. A short axis gets 2 and 5 as well, and a very short one even steps.
+_LOG_TICKS = """
+const [low, high] = [cb_data.start, cb_data.end].sort((a, b) => a - b).map(Math.log10);
+if (!isFinite(high - low)) return [];
+const count = (first, last, step) => Array.from({ length: Math.floor(last / step) - Math.ceil(first / step) + 1 },
+  (_, place) => (Math.ceil(first / step) + place) * step);
+if (high - low > 2.5) return count(low, high, Math.ceil((high - low) / 6)).map((power) => 10 ** power);
+if (high - low > 0.7) return count(low - 1, high, 1).flatMap((power) => [1, 2, 5].map((digit) => digit * 10 ** power));
+return count(10 ** low, 10 ** high, 10 ** Math.floor(Math.log10((10 ** high - 10 ** low) / 2)) || 1);
+"""
 # Bokeh rounds the exponent of each tick, so an axis of less than two decades would repeat its labels.
 _LOG_LABEL = """
 if (tick >= 0.01 && tick < 1e5) return String(+tick.toPrecision(6));
@@ -60,10 +70,12 @@ def _finish(x: Axis, y: Axis, edge: Edge, plot: Any, element: Any) -> None:
     if "muxlab" in figure.tags:
         return
     figure.tags = [*figure.tags, "muxlab"]
-    for axis, drawn, scale in ((x, figure.xaxis, figure.x_scale), (y, figure.yaxis, figure.y_scale)):
+    for axis, side in ((x, "x"), (y, "y")):
+        drawn, grid, scale = (getattr(figure, side + part) for part in ("axis", "grid", "_scale"))
         drawn.major_label_policy, drawn.minor_tick_line_color = NoOverlap(), None
         drawn.axis_label_text_font_style = "normal"
         if isinstance(scale, LogScale):
+            drawn.ticker = grid.ticker = CustomJSTicker(major_code=_LOG_TICKS)
             drawn.formatter = CustomJSTickFormatter(code=_LOG_LABEL)
         elif axis.whole and drawn and isinstance(drawn[0].ticker, BasicTicker):
             drawn[0].ticker.min_interval = 1
@@ -76,11 +88,11 @@ def _pin_to_edge(figure: Any, renderer: Any, side: str) -> None:
         getattr(figure, f"extra_{side}_ranges")["frame"] = Range1d(0, 1, bounds=(0, 1), min_interval=1)
         getattr(figure, f"extra_{side}_scales")["frame"] = LinearScale()
     setattr(renderer, f"{side}_range_name", "frame")
-    for glyph in glyphs_of(renderer):
+    for glyph in _glyphs_of(renderer):
         setattr(glyph, side, EDGE)
 
 
-def glyphs_of(renderer: Any) -> list[Any]:
+def _glyphs_of(renderer: Any) -> list[Any]:
     """A renderer's glyph, and those that stand in for it when it is selected, hovered or muted."""
     kinds = ("glyph", "selection_glyph", "nonselection_glyph", "hover_glyph", "muted_glyph")
     return [glyph for kind in kinds if (glyph := getattr(renderer, kind)) not in (None, "auto")]

@@ -1,6 +1,7 @@
 """Charts with a number for each branch or basis state: values, residuals and the Walsh spectrum."""
 
 from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 
@@ -12,11 +13,10 @@ from muxlab.plots.colours import BLUE, GREY, ORANGE
 BRANCH = Axis("branch", "branch b: the state of the controls", whole=True)
 BASIS_STATE = Axis("basis_state", "basis state", whole=True)
 
-#: Each stem is stroked by itself, which is slow for more than these. One line is not.
-_MAX_STEMS = 128
 #: Rounding noise lies beyond these decimals, and would otherwise fill a plot of an exact result.
 _DECIMALS = 11
-_SPECTRUM_TICKS = 16
+#: With more terms than this, only 8 get a tick, as their numbers are longer.
+_MAX_TICKED = 16
 
 
 def values_chart(
@@ -35,33 +35,31 @@ def values_chart(
         >>> [layer.name for layer in chart.layers]
         ['no CNOTs', 'target']
     """
-    places = np.arange(len(target), dtype=float)
+    colours = colours or {}
     steps = (
-        Layer(label, "steps", places, values, label=label, colour=(colours or {}).get(label))
+        Layer(
+            label, "steps", np.arange(len(values)), np.round(values, _DECIMALS), label=label, colour=colours.get(label)
+        )
         for label, values in approximations.items()
     )
-    return Chart(x, y, (*steps, Layer("target", "points", places, target, label=target_label, colour=BLUE)))
+    points = Layer("target", "points", np.arange(len(target)), target, label=target_label, colour=BLUE)
+    return Chart(x, y, (*steps, points))
 
 
 def residuals_chart(
-    residuals: Mapping[str, Array], y: Axis, x: Axis = BRANCH, *, colours: Mapping[str, str] | None = None
+    residuals: Mapping[str, Array],
+    y: Axis,
+    x: Axis = BRANCH,
+    *,
+    colours: Mapping[str, str] | None = None,
+    stems: bool = False,
 ) -> Chart:
-    """What each approximation misses by: stems for a single short one, and otherwise lines, which hide nothing."""
+    """What each approximation misses by, as lines. `stems` suit a single short one, as they would hide another."""
     layers = []
     for label, values in residuals.items():
-        has_stems = len(residuals) == 1 and len(values) <= _MAX_STEMS and colours is not None
-        places, shown, colour = np.arange(len(values)), np.round(values, _DECIMALS), (colours or {}).get(label)
-        layers.append(
-            Layer(
-                label,
-                "stems" if has_stems else "line",
-                places,
-                shown,
-                label=label,
-                colour=colour,
-                size=None if has_stems else 1.5,
-            )
-        )
+        look: dict[str, Any] = {"label": label, "colour": (colours or {}).get(label), "size": None if stems else 1.5}
+        places, shown = np.arange(len(values)), np.round(values, _DECIMALS)
+        layers.append(Layer(label, "stems" if stems else "line", places, shown, **look))
     return Chart(x, y, tuple(layers))
 
 
@@ -78,7 +76,7 @@ def spectrum_chart(
     """
     count = len(theta)
     terms = np.arange(count) if order is None else order
-    ticks = tuple((place, str(terms[place])) for place in range(0, count, max(count // _SPECTRUM_TICKS, 1)))
+    ticks = tuple((place, str(terms[place])) for place in range(0, count, 1 if count <= _MAX_TICKED else count // 8))
     is_counting = np.array_equal(terms, np.arange(count))
     sizes = np.where(np.abs(theta[terms]) > NOISE, np.abs(theta[terms]), 0.0)
     marker_size = float(np.clip(14 - 1.25 * bits_for(count), 4, 10))

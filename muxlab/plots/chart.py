@@ -93,6 +93,10 @@ class Chart:
     layers: tuple[Layer, ...] = ()
     title: str = ""
 
+    @property
+    def is_map(self) -> bool:
+        return any(layer.mark == "cells" for layer in self.layers)
+
     def plus(self, *layers: Layer) -> "Chart":
         """The same chart, with more layers in front."""
         return replace(self, layers=(*self.layers, *layers))

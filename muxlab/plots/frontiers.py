@@ -85,6 +85,7 @@ def frontier_chart(
     gates: str = "CNOTs",
     styles: Mapping[str, tuple[str, str]] | None = None,
     methods: Mapping[str, Array] | None = None,
+    zero_below: float | None = None,
 ) -> Chart:
     """Each curve's points are a layer named by its label, in the order given.
 
@@ -95,11 +96,12 @@ def frontier_chart(
         gates: What is counted.
         styles: (colour, marker) for any curve or ring, by label. The others take the next of each.
         methods: The method behind each point, for any curve, by label.
+        zero_below: The figure below which a circuit counts as exact. By default, the rounding of a long circuit.
     """
     tables = {label: np.array(points, dtype=float).reshape(-1, 2) for label, points in curves.items()}
     circled = {label: np.array([point], dtype=float) for label, point in (rings or {}).items()}
     for table in (*tables.values(), *circled.values()):
-        table[table[:, 1] < _ROUNDING[figure], 1] = 0
+        table[table[:, 1] < (zero_below or _ROUNDING[figure]), 1] = 0
     looks = {**dict(zip(tables, zip(cycle(SERIES), cycle(_MARKERS)), strict=False)), **(styles or {})}
     layers = []
     for label, table in reversed(tables.items()):

@@ -33,5 +33,5 @@ def shared_options(chart: Chart, piece: Piece) -> dict[str, Any]:
         "show_legend": not is_map,
         "padding": 0 if is_map else tuple(LOG_PADDING if axis.log else PADDING for axis in (chart.x, chart.y)),
     }
-    options |= {f"{side}ticks": list(axis.ticks) for side, axis in (("x", chart.x), ("y", chart.y)) if axis.ticks}
+    options |= {f"{side}ticks": sorted(axis.ticks) for side, axis in (("x", chart.x), ("y", chart.y)) if axis.ticks}
     return options | ({"interpolation": "steps-mid"} if piece.layer.mark == "steps" else {})

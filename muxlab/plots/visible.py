@@ -40,18 +40,6 @@ class Piece:
         return layer.size or usual.get(layer.mark, 2)
 
 
-def _max_side(most: int) -> int:
-    """The most squares along a side of a heat map. For a screen that is 64, each some four pixels wide."""
-    return math.isqrt(2 * most)
-
-
-def is_long(chart: Chart) -> bool:
-    """Whether zooming in would bring out more points."""
-    return any(
-        len(layer.x) > (_max_side(MAX_POINTS) ** 2 if layer.mark == "cells" else MAX_POINTS) for layer in chart.layers
-    )
-
-
 def pieces_of(
     chart: Chart, x_span: Span | None = None, y_span: Span | None = None, most: int = MAX_POINTS
 ) -> list[Piece]:
@@ -59,7 +47,8 @@ def pieces_of(
     pieces: list[Piece] = []
     for layer in chart.layers:
         if layer.mark == "cells":
-            pieces.append(_largest_of_blocks(layer, x_span, y_span, _max_side(most)))
+            # On a screen that makes 64 squares a side, each some four pixels wide.
+            pieces.append(_largest_of_blocks(layer, x_span, y_span, math.isqrt(2 * most)))
             continue
         for edge, places in _by_edge(chart, layer):
             if len(places) > most:

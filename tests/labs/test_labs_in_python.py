@@ -6,7 +6,7 @@ import pytest
 
 import muxlab
 from muxlab.examples import PAPER_PHI
-from muxlab.labs.multiplexor.circuit_view import walk_drawings
+from muxlab.labs.multiplexor.circuit_view import approximate_drawing, exact_drawing, exact_terms
 from muxlab.labs.multiplexor.demo import demo_page
 from muxlab.labs.shell import markup
 from muxlab.labs.shell.components import Html
@@ -43,7 +43,7 @@ def test_a_refused_value_leaves_the_lab_as_it_was_and_stays_text():
 
 def test_a_long_circuit_is_drawn_a_page_at_a_time():
     view = MultiplexorLab(example="sine", size=11).__panel__()
-    assert "rotations 1–8 of 2,048" in text_of(view)
+    assert "rotations 1–16 of 1,024" in text_of(view)
     assert len(text_of(view)) < 100_000
 
 
@@ -52,7 +52,8 @@ def test_a_long_circuit_is_drawn_a_page_at_a_time():
 def test_what_is_not_faded_is_the_approximate_circuit(axis, deficit):
     mux = muxlab.Multiplexor(PAPER_PHI, axis)
     result = muxlab.truncate(mux, deficit, (2, 1, 3))
-    exact, short = (xml.dom.minidom.parseString(drawing) for drawing in walk_drawings(mux, result, (0, 0), 16))
+    drawings = exact_drawing(mux, result, exact_terms(mux, result)), approximate_drawing(mux, result)
+    exact, short = map(xml.dom.minidom.parseString, drawings)
 
     def solid(drawing):
         titles = (

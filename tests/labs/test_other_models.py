@@ -3,7 +3,7 @@ import pytest
 
 import muxlab
 from muxlab.base.progress import UNMONITORED
-from muxlab.labs.compiler.model import CompilerModel, comparison, thumbnail, tree_nodes
+from muxlab.labs.compiler.model import CompilerModel, comparison, tree_nodes
 from muxlab.labs.gatesets.model import GateSetsModel, t_count_curves
 from muxlab.labs.pulses.model import PulsesModel
 from muxlab.labs.registry import LABS
@@ -34,10 +34,6 @@ def test_comparison_and_tree():
     counts = {name: found[0] for name, found in comparison(matrix, {}, UNMONITORED).items()}
     assert counts["two-level"] > counts["qubiter"] > counts["auto"] > counts["high"] == 14
     assert [block.targets[0] for block in tree_nodes(matrix, UNMONITORED).values()] == [0, 1, 0, 2, 0, 1, 0]
-
-
-def test_a_thumbnail_keeps_a_sparse_pattern():
-    assert np.array_equal(thumbnail(np.eye(512)), np.eye(128))
 
 
 def test_the_lectures_trap():

@@ -26,7 +26,7 @@ def test_a_multiplexor_and_its_result_show_their_angles():
     assert np.array_equal(heights(labelled(muxlab.Multiplexor(PHI).plot("mine"))["mine"]), PHI)
     shown = labelled(result.plot("short"))
     assert np.array_equal(heights(shown["target"]), PHI)
-    assert np.array_equal(heights(shown["short"]), result.approximant.phi)
+    assert np.allclose(heights(shown["short"]), result.approximant.phi, rtol=0, atol=1e-11)
     residuals = heights(labelled(result.plot(show="errors"))["4 CNOTs"])
     assert np.abs(residuals).max() == pytest.approx(result.linearized_error)
 

@@ -65,14 +65,19 @@ def columns_of(gates: Gates, num_qubits: int) -> list[list[tuple[Kind, int, int,
     return columns
 
 
+def _short_angle(angle: float) -> str:
+    """At most six characters. Only zero reads as zero."""
+    text = f"{angle:.2f}" if 0.01 <= abs(angle) < 99 else f"{angle:.0e}".replace("e-0", "e-").replace("e+0", "e")
+    return text.replace("-", "−").replace("+", "") if angle else "0"
+
+
 def _gate(x: float, kind: Kind, target: int, control: int, angle: float) -> str:
     if kind == Kind.CX:
         symbol = shapes.cnot(x, control, target)
     elif is_rotation(kind):
         y = shapes.wire_y(target) + 4
-        value = f"{angle + 0.0:.2f}" if abs(angle) < 99 else f"{angle:.0e}"
         symbol = shapes.box(x, target, "", _ROTATION_WIDTH - 4) + shapes.text(x - 16, y, "R", GATES[kind].name[1])
-        symbol += shapes.text(x + 9, y, value.replace("-", "−"), attributes='font-size="10.5"')
+        symbol += shapes.text(x + 9, y, _short_angle(angle), attributes='font-size="10.5"')
     else:
         symbol = shapes.box(x, target, GATES[kind].symbol)
     return shapes.group(symbol, describe_gate(kind, target, control, angle))

@@ -10,6 +10,8 @@ from muxlab.linalg.gray import set_bits
 
 #: Pixels for one line of labels.
 _LABEL_ROOM = 16
+#: With more controls, a term is labelled by its number and not by its bits, which would spread the gates out.
+_MAX_BITS_IN_LABEL = 4
 _FADED = 'opacity=".25" class="faded"'
 
 
@@ -42,7 +44,7 @@ def draw_walk(
     steps = np.append(0, terms) ^ np.append(terms, 0)
     surviving = _surviving_cnots(steps, kept)
     turns_axis = axis == "x" and bool(np.any(terms))
-    rotation_width = max(28, 12 + 6 * num_controls)
+    rotation_width = max(28, 12 + 6 * len(_index((1 << num_controls) - 1, num_controls)))
     parts = []
     x = shapes.LEFT_MARGIN + 2.0
 
@@ -61,7 +63,7 @@ def draw_walk(
         place(30, lambda centre: shapes.box(centre, 0, "H"), "H turns the x axis into z, and back")
 
     def rotation(term: int) -> Callable[[float], str]:
-        index = f"{term:0{num_controls}b}" if num_controls else ""
+        index = _index(term, num_controls)
         symbol = "Rz" if turns_axis else f"R{axis}"
         return lambda centre: shapes.box(centre, 0, symbol) + shapes.text(centre, -2, label, index)
 
@@ -81,6 +83,12 @@ def draw_walk(
     right = max(x + 8, 84)
     description = f"Circuit of {len(terms)} rotations and the CNOTs between them"
     return _with_label_room([shapes.wires(num_controls + 1, right, idle), *parts], right + 4, num_controls, description)
+
+
+def _index(term: int, num_controls: int) -> str:
+    if num_controls > _MAX_BITS_IN_LABEL:
+        return str(term)
+    return f"{term:0{num_controls}b}" if num_controls else ""
 
 
 def _surviving_cnots(steps: Array, kept: Array) -> Array:

@@ -80,4 +80,4 @@ def draw_tree(nodes: Mapping[int, Factor], num_qubits: int) -> str:
     targets = sorted({block.targets[0] for block in nodes.values()}, reverse=True)
     labels = [shapes.text(34, 24 + gap * level, "turns q", str(target)) for level, target in enumerate(targets)]
     drawn = shapes.document([*edges, *parts, *labels], left + width, gap * len(targets) - 12, "The cosine-sine tree")
-    return drawn.replace('role="img"', 'role="group" style="max-width:100%;height:auto"', 1)
+    return drawn.replace('role="img"', 'role="group" style="max-width:100%;min-width:640px;height:auto"', 1)

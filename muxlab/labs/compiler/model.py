@@ -25,7 +25,6 @@ from muxlab.synthesis.unitaries.numerical import MAX_HIGH_EFFORT_QUBITS
 
 INPUT = matrices(10)
 MAX_BLOCKS = 260
-_PICTURE_SIZE = 128
 _TREE_LEVELS = 5
 
 
@@ -78,9 +77,10 @@ class CompilerModel(CircuitModel):
     def compute(state: State, monitor: Monitor) -> Outcome:
         result = compile_unitary(state.matrix, **_options(state), **monitor.part(0, 0.9).as_options())
         actual = result.circuit.unitary()
+        # Single precision is enough for a picture, and halves what a 10-qubit result takes to send and keep.
         details = {
-            "actual": thumbnail(actual),
-            "difference": thumbnail(actual - state.matrix),
+            "actual": actual.astype(np.complex64),
+            "difference": np.abs(actual - state.matrix).astype(np.float32),
             "blocks": list(islice(factors_of(result), MAX_BLOCKS + 1)),
         }
         return Outcome(result, details)
@@ -101,14 +101,6 @@ def _options(state: State) -> dict[str, Any]:
         if state.deficit:
             options["deficit"] = dict.fromkeys(state.multiplexors, state.deficit) or state.deficit
     return options
-
-
-def thumbnail(matrix: Array) -> Array:
-    """A large matrix as its largest entry in each tile, which keeps sparse patterns visible."""
-    step = max(len(matrix) // _PICTURE_SIZE, 1)
-    size = len(matrix) // step
-    tiles = matrix.reshape(size, step, size, step).swapaxes(1, 2).reshape(size, size, -1)
-    return np.take_along_axis(tiles, np.abs(tiles).argmax(axis=2)[..., None], axis=2)[..., 0]
 
 
 def tree_nodes(matrix: Array, monitor: Monitor) -> Mapping[int, Any]:

@@ -3,15 +3,17 @@
 from typing import Any
 
 from muxlab.labs.compiler.drawings import draw_blocks, draw_tree
-from muxlab.labs.compiler.model import INPUT, MAX_BLOCKS, comparison, thumbnail, tree_nodes
+from muxlab.labs.compiler.model import INPUT, MAX_BLOCKS, comparison, tree_nodes
+from muxlab.labs.compiler.plots import Matrices, PinnedErrors
 from muxlab.labs.multiplexor.circuit_view import gates_view
-from muxlab.labs.shell import markup, pictures
-from muxlab.labs.shell.budget_control import budget_control
+from muxlab.labs.shell import markup
+from muxlab.labs.shell.budget_control import budget_control, budget_text, error_as_budget
 from muxlab.labs.shell.cards import cnot_card, error_card, infidelity_card
 from muxlab.labs.shell.controls import typed_integers
 from muxlab.labs.shell.input_panel import InputControl
 from muxlab.labs.shell.layout import column, panel, section
 from muxlab.labs.shell.page import Page
+from muxlab.labs.shell.pins import Figures, Pin, circuit_figures
 from muxlab.labs.shell.side_work import SideWork
 from muxlab.labs.shell.state import BUDGETS, Outcome, State, budget_in
 from muxlab.labs.shell.views import Group, Tabs, Text, View
@@ -33,7 +35,7 @@ def methods_table(found: dict[str, tuple[int, float] | None], qubits: int, chose
         for name, pair in found.items()
     ]
     rows.append(["Lower bound for an exact, generic unitary", markup.number(lower_bound(qubits)), ""])
-    return markup.table(["Method", "CNOTs", "Error"], rows, list(found).index(chosen), named=True)
+    return markup.scroll(markup.table(["Method", "CNOTs", "Error"], rows, list(found).index(chosen), named=True))
 
 
 def _is_qubiter(state: State) -> bool:
@@ -49,6 +51,22 @@ def _generic_cnots(state: State) -> int:
     return (size - 1) * size // 2 * (qubits > 1) + size * (size - 2) if _is_qubiter(state) else dense_cnots(qubits)
 
 
+def _figures(state: State, outcome: Outcome) -> Figures:
+    setting = f"δ = {state.deficit}" if _is_qubiter(state) and state.deficit else budget_text(state)
+    effort = ", high effort" * ((state.method, state.effort) == ("auto", "high"))
+    method = f"{METHOD_LABELS[state.method]}{effort}, {setting}"
+    return {"Qubits": str(state.qubits), "Method": method, **circuit_figures(outcome.result)}
+
+
+def _tree_status(state: State) -> str:
+    """The tree is always Qubiter's exact one, whatever made the circuit on screen."""
+    if not _is_qubiter(state):
+        text = f"The circuit on screen does not come from this tree. Its method is “{METHOD_LABELS[state.method]}”."
+        return markup.line(f"<b>{text}</b>", markup.button("qubiter", "Compile by this tree", kind="small"))
+    is_exact = not state.deficit and not budget_in(state)
+    return f"<b>The circuit on screen {'comes from' if is_exact else 'approximates'} this tree.</b>"
+
+
 class CompilerPage(Page):
     PURPOSE = (
         "Turn any unitary matrix into CNOTs and one-qubit gates. Structure in it, and any error you allow, "
@@ -59,20 +77,26 @@ class CompilerPage(Page):
     def build(self) -> tuple[list[Any], View]:
         self._tree, self._comparison = SideWork(self), SideWork(self)
         views = {
-            "matrices": ("Matrices", lambda: Text(_matrices_html)),
-            "tree": ("Cosine-sine tree", lambda: Text(self._tree_html, self._open_node)),
+            "matrices": ("Matrices", Matrices),
+            "tree": ("Qubiter’s tree", lambda: Text(self._tree_html, self._open_node)),
             "methods": ("Compare methods", lambda: Text(self._methods_html)),
         }
-        parts = Tabs(self, views), Text(_blocks_html, self._open_block), gates_view("Gates")
-        return self._sidebar(), Group(column(*(panel(part.layout) for part in parts), gap=10), *parts)
+        pin = Pin(self, _figures)
+        errors, parts = (
+            PinnedErrors(pin),
+            (Tabs(self, views), Text(_blocks_html, self._open_block), gates_view("Gates")),
+        )
+        body = column(pin.layout, errors.layout, *(panel(part.layout) for part in parts), gap=10)
+        return [*self._sidebar(), pin.button], Group(body, pin, errors, *parts)
 
     def _sidebar(self) -> list[Any]:
         controls = self.controls
         method = controls.select(
             "Method",
             "The first is the shortest. The others are for comparing and teaching.",
-            "method",
+            lambda method: self.model.update(method=method, **error_as_budget(self.model)),
             {label: name for name, label in METHOD_LABELS.items()},
+            value=lambda state: state.method,
         )
         effort = controls.select(
             "Effort",
@@ -118,7 +142,7 @@ class CompilerPage(Page):
             "Qubiter splits the matrix into a y multiplexor and two factors, and then splits those, down to diagonals. "
             f"The multiplexors act from left to right. Click one to open it.{shown}"
         )
-        return markup.stack(markup.note(hint), draw_tree(nodes, state.qubits))
+        return markup.stack(_tree_status(state), markup.note(hint), markup.scroll(draw_tree(nodes, state.qubits)))
 
     def _methods_html(self, state: State, outcome: Outcome | None) -> str:
         budget = budget_in(state)
@@ -132,14 +156,16 @@ class CompilerPage(Page):
         sizes = range(2, 11)
         counts = (
             [label, *(f"{count(n):,}" for n in sizes)]
-            for label, count in (("⌈(4ⁿ − 3n − 1)/4⌉", lower_bound), ("Factor-ZXZ", dense_cnots))
+            for label, count in (("⌈(4ⁿ − 3n − 1)/4⌉", lower_bound), ("Block-ZXZ", dense_cnots))
         )
         bounds = markup.table(["Qubits n", *map(str, sizes)], counts, named=True)
         hint = markup.note("Almost every unitary needs the lower bound. Only structure or a budget gets below it.")
         return markup.stack(markup.note("This matrix, under the present budget."), ours, hint, markup.scroll(bounds))
 
     def _open_node(self, key: str) -> None:
-        if self._tree.value is not None:
+        if key == "qubiter":
+            self.change(method=key)
+        elif self._tree.value is not None:
             self._open(self._tree.value[int(key)])
 
     def _open_block(self, key: str) -> None:
@@ -149,14 +175,6 @@ class CompilerPage(Page):
     def _open(self, block: Factor) -> None:
         state = {"kind": "rotation", "axis": block.kind} if block.kind in ("y", "z") else {"kind": block.kind}
         self.visit.attempt(lambda: self.visit.open_lab("multiplexor", values=block.values, **state))
-
-
-def _matrices_html(state: State, outcome: Outcome | None) -> str:
-    figures = [pictures.complex_picture("Target", thumbnail(state.matrix))]
-    if outcome is None:
-        return pictures.pictures(*figures, "<figure></figure>" * 2)
-    actual = pictures.complex_picture("The circuit’s matrix", outcome.details["actual"])
-    return pictures.pictures(*figures, actual, pictures.size_picture("Difference", outcome.details["difference"]))
 
 
 def _blocks_html(state: State, outcome: Outcome | None) -> str:

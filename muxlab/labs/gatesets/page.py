@@ -6,7 +6,8 @@ import numpy as np
 
 from muxlab.labs.compiler.page import MATRIX_SAMPLE
 from muxlab.labs.gatesets.model import EULER, INPUT, NAMED_GATES, angles_of, gate_in
-from muxlab.labs.gatesets.topics import Elimination, Rounding, Words, controlled_topic, points_within
+from muxlab.labs.gatesets.rounding import Rounding
+from muxlab.labs.gatesets.topics import Elimination, Words, controlled_topic, points_within
 from muxlab.labs.shell import markup
 from muxlab.labs.shell.budget_control import budget_control
 from muxlab.labs.shell.cards import error_card

@@ -1,34 +1,37 @@
-"""The four topics of the Gate sets lab."""
+"""The Gate sets lab's topics on words, controlled gates and two-level matrices."""
 
 from functools import cache
 from typing import Any
 
 import numpy as np
-from bokeh.models import ColumnDataSource, HoverTool
 
 from muxlab.circuits.drawing import shapes
 from muxlab.circuits.gates import GATES, KIND_BY_NAME
 from muxlab.labs.compiler.model import comparison
 from muxlab.labs.compiler.page import methods_table
-from muxlab.labs.gatesets.model import FINEST_SHOWN, gate_in, own_phase, t_count_curves
-from muxlab.labs.multiplexor.circuit_view import Paged, gates_html, gates_view
-from muxlab.labs.shell import markup, pictures, plots
+from muxlab.labs.gatesets.model import gate_in, own_phase
+from muxlab.labs.multiplexor.circuit_view import Paged, gates_html
+from muxlab.labs.shell import markup
 from muxlab.labs.shell.components import BlochSphere, Html
 from muxlab.labs.shell.layout import column, panel, row
 from muxlab.labs.shell.page import Page
-from muxlab.labs.shell.plots import BLUE, ORANGE
+from muxlab.labs.shell.pictures import PHASE_LEGEND, HeatMap
+from muxlab.labs.shell.plot_drawing import taller_on_large_screens
 from muxlab.labs.shell.side_work import SideWork
 from muxlab.labs.shell.state import Outcome, State
 from muxlab.labs.shell.views import Group, Text, View
 from muxlab.linalg.arrays import Array
 from muxlab.linalg.rotations import IDENTITY, PAULI, axis_and_angle, direct_sum
 from muxlab.linalg.unitaries import evolution
+from muxlab.plots.colours import BLUE, ORANGE
 from muxlab.synthesis.clifford_t.words import bloch_vectors, reachable_points
 from muxlab.synthesis.controlled.gates import abc_of
 from muxlab.synthesis.controlled.one_qubit import controlled
 from muxlab.synthesis.unitaries.two_level import remainders
 
 _ARC_STEPS = 12
+#: A larger matrix is shown as a heat map.
+_MAX_WRITTEN_ROWS = 8
 
 
 @cache
@@ -52,7 +55,7 @@ def trail(word: str) -> tuple[Array, Array]:
 class Words(View):
     def __init__(self, page: Page) -> None:
         self._sphere = BlochSphere(
-            sizing_mode="stretch_width", height=430, margin=0, stylesheets=[plots.taller_on_large_screens(430)]
+            sizing_mode="stretch_width", height=430, margin=0, stylesheets=[taller_on_large_screens(430)]
         )
         self._text = Text(_word_html, lambda key: page.change(word_step=int(key)))
         keys = (
@@ -91,56 +94,6 @@ def _word_html(state: State, outcome: Outcome | None) -> str:
         "to any rotation. Make the words longer, and watch the points fill the sphere.</p>",
         markup.spread(*gates),
     )
-
-
-class Rounding(View):
-    _STYLES = (("solovay-kitaev", ORANGE, "square"), ("ross-selinger", BLUE, "circle"))
-
-    def __init__(self, page: Page) -> None:
-        self._work, self._circuit = SideWork(page), gates_view("The word")
-        plot = plots.figure("error ε, measured", "T gates", x_axis_type="log", y_axis_type="log")
-        plot.x_range.flipped = True
-        self._sources = {
-            name: ColumnDataSource({"x": [], "y": []}) for name in (*(style[0] for style in self._STYLES), "")
-        }
-        points = []
-        for name, colour, marker in self._STYLES:
-            plot.line("x", "y", source=self._sources[name], color=colour, alpha=0.5, width=1.5)
-            points.append(plot.scatter("x", "y", source=self._sources[name], color=colour, marker=marker, size=8))
-        plot.scatter(
-            "x", "y", source=self._sources[""], size=19, fill_color=None, line_color=plots.YELLOW, line_width=3
-        )
-        plot.add_tools(HoverTool(renderers=points, tooltips="@y T gates: @x"))
-        self._title, self._levels = Html(), Html()
-        top = row(
-            panel(self._title, plots.pane(plot, 320), basis=520), panel(self._levels, basis=260), gap=10, wrap=True
-        )
-        self.layout = column(top, panel(self._circuit.layout), gap=10)
-
-    def show(self, state: State, outcome: Outcome | None) -> None:
-        curves = self._work.get((state.angle,), t_count_curves, state.angle) or {}
-        here = [] if outcome is None else [(outcome.result.error, outcome.result.circuit.t_count)]
-        for name, source in self._sources.items():
-            errors, counts = np.array(curves.get(name, []) if name else here, dtype=float).reshape(-1, 2).T
-            source.data = {"x": np.maximum(errors, FINEST_SHOWN / 100), "y": np.maximum(counts, 0.7)}
-        ross = "Ross–Selinger" + " (needs the qiskit extra)" * bool(curves and "ross-selinger" not in curves)
-        keys = (
-            markup.key("■", ORANGE, "Solovay–Kitaev"),
-            markup.key("●", BLUE, ross),
-            markup.key("◯", plots.YELLOW, "on screen"),
-        )
-        self._title.html = markup.heading("The price of precision", *keys)
-        levels = [
-            [str(level), f"{count:,}", markup.number(error, 2)]
-            for level, (error, count) in enumerate(curves.get("solovay-kitaev", []))
-        ]
-        hint = (
-            "Each level corrects the last with a commutator. That makes the word five times as long, "
-            "and the error about its 1.5th power."
-        )
-        table = markup.table(["Level", "T gates", "Error"], levels) if curves else self._work.waiting("Measuring…")
-        self._levels.html = markup.stack(markup.heading("Solovay–Kitaev’s levels"), markup.note(hint), table)
-        self._circuit.show(state, outcome)
 
 
 def _recipe_drawing(with_phase: bool) -> str:
@@ -193,7 +146,9 @@ def _trap_html(state: State, outcome: Outcome | None) -> str:
     if not differs.any():
         hint = "This U has determinant 1, so it needs no phase gate. Choose H to see the trap."
     sides = (("Controlled-U", wanted), ("Without the phase gate", bare))
-    columns = (markup.stack(markup.note(label), markup.matrix("", matrix, differs)) for label, matrix in sides)
+    columns = (
+        markup.stack(markup.note(label), markup.scroll(markup.matrix("", matrix, differs))) for label, matrix in sides
+    )
     return markup.stack(
         markup.heading("The trap: a global phase turns relative"), markup.spread(*columns), markup.note(hint)
     )
@@ -224,14 +179,22 @@ class Elimination(View):
             Paged(_step_html),
             Text(self._methods_html),
         )
+        self._heat_map = HeatMap("Entries")
+        self._picture = column(row(self._heat_map.layout), Html(PHASE_LEGEND))
         matrix, gates, methods = (part.layout for part in self._parts)
         self.layout = column(
-            row(panel(matrix, basis=470), panel(gates, basis=380), gap=10, wrap=True), panel(methods), gap=10
+            row(panel(matrix, self._picture, basis=470), panel(gates, basis=380), gap=10, wrap=True),
+            panel(methods),
+            gap=10,
         )
 
     def show(self, state: State, outcome: Outcome | None) -> None:
         for part in self._parts:
             part.show(state, outcome)
+        self._picture.visible = outcome is not None and len(state.matrix) > _MAX_WRITTEN_ROWS
+        if outcome is not None and self._picture.visible:
+            steps = outcome.result.steps
+            self._heat_map.show(remainders(state.matrix, steps, min(state.step, len(steps))))
 
     def _methods_html(self, state: State, outcome: Outcome | None) -> str:
         found = self._work.get((state.matrix,), comparison, state.matrix, {})
@@ -257,14 +220,8 @@ def _remainder_html(state: State, outcome: Outcome | None) -> str:
         for name, label, to in moves
     )
     hint = "The steps turn U† into the identity, column by column. In the same order, they therefore make U."
-    shown = (
-        markup.matrix("", rest, touched)
-        if len(rest) <= 8
-        else pictures.pictures(pictures.complex_picture("Entries", rest))
-    )
-    return markup.stack(
-        markup.heading(f"U† after {done} of {len(steps)} steps", *buttons), markup.note(hint), markup.scroll(shown)
-    )
+    shown = markup.scroll(markup.matrix("", rest, touched)) if len(rest) <= _MAX_WRITTEN_ROWS else ""
+    return markup.stack(markup.heading(f"U† after {done} of {len(steps)} steps", *buttons), markup.note(hint), shown)
 
 
 def _step_html(view: Paged, state: State, outcome: Outcome) -> str:

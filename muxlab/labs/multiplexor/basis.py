@@ -82,7 +82,7 @@ def constancy_html(state: State, outcome: Outcome | None) -> str:
     ]
     hint = (
         "A Walsh function’s constancy is its shortest run of equal values, and the multiplicity counts the functions "
-        "that have it. Dropping δ controls by High constancy keeps just those of constancy 2^δ or more. "
+        "that have it. Dropping the δ finest controls keeps just those of constancy 2^δ or more. "
         "So the running total, which halves with each δ, is the number of rotations left."
     )
     table = markup.table(["Constancy", "Multiplicity", "Running total", "δ", "Kept here"], rows)

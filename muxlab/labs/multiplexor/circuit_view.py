@@ -1,12 +1,14 @@
 """Circuit diagrams, a page at a time, so that no length freezes the tab."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from functools import partial
 
 import numpy as np
 
 from muxlab.circuits.circuit import Circuit, gates_of
 from muxlab.circuits.drawing.gates import draw_circuit
 from muxlab.circuits.drawing.multiplexors import draw_symbol, draw_walk
+from muxlab.labs.multiplexor.overview import marks_of_gates, marks_of_walk, overview_html
 from muxlab.labs.shell import markup
 from muxlab.labs.shell.components import Html
 from muxlab.labs.shell.state import Outcome, State
@@ -17,7 +19,10 @@ from muxlab.synthesis.multiplexors.multiplexor import Multiplexor
 from muxlab.synthesis.result import Result, walk_of
 
 _GATES_PER_PAGE = 120
+ROTATIONS_PER_PAGE = 16
 _ONE_ROW = 10**6
+#: Up to here the exact circuit fits on one page, and stands beside the approximate one.
+_MAX_CONTROLS_SIDE_BY_SIDE = 3
 
 
 class Paged(View):
@@ -33,8 +38,18 @@ class Paged(View):
     def page(self, name: str, per_page: int, total: int, noun: str) -> tuple[int, str]:
         """(the first item on the page, the pager)."""
         move = self._move.removeprefix(f"{name}:")
-        page = self._pages[name] = markup.turned(move, self._pages.get(name, 0), per_page, total)
+        page = int(move) if move.isdecimal() else self._pages.get(name, 0)
+        page = self._pages[name] = markup.turned(move, page, per_page, total)
         return page * per_page, markup.pager(f"{name}:", page, per_page, total, noun)
+
+    def choice(self, name: str, labels: Sequence[str]) -> tuple[int, str]:
+        """(the place of the chosen label, a button for each)."""
+        chosen, _ = self.page(name, 1, len(labels), "")
+        buttons = (
+            markup.button(f"{name}:{place}", label, kind="small", aria_pressed=str(place == chosen).lower())
+            for place, label in enumerate(labels)
+        )
+        return chosen, f"<span>{' '.join(buttons)}</span>"
 
     def _press(self, key: str) -> None:
         if self._shown is not None:
@@ -54,7 +69,8 @@ def gates_html(view: Paged, circuit: Circuit, title: str = "Circuit") -> str:
     counts = (
         f"{markup.plural(len(circuit), 'gate')}. Angles are θ of R(θ) = exp(−iθσ/2), and the first gate acts first."
     )
-    return markup.stack(markup.heading(title, markup.note(counts), pager), markup.scroll(drawing))
+    overview = pager and overview_html(marks_of_gates(circuit), "gates:", start, _GATES_PER_PAGE, len(circuit))
+    return markup.stack(markup.heading(title, markup.note(counts), pager), overview, markup.scroll(drawing))
 
 
 def gates_view(title: str = "Circuit") -> Paged:
@@ -71,21 +87,29 @@ def term_hover(theta: Array, axis: str, label: str) -> Callable[[int], str]:
     return describe
 
 
-def walk_drawings(
-    mux: Multiplexor, result: Result, starts: tuple[int, int], count: int, time_reversed: bool = False
-) -> tuple[str, str]:
-    """The exact circuit with what vanishes faded, and the approximate one, each after its half-moon symbol."""
-    controls, walk, symbol = mux.num_controls, walk_of(result), f"R{mux.axis}"
-    terms = grayish_code(result.permutation or identity_permutation(controls))
-    terms = terms[::-1] if time_reversed else terms
+def exact_terms(mux: Multiplexor, result: Result, time_reversed: bool = False) -> Array:
+    """Every term, in the order in which the approximation's permutation lists them."""
+    terms = grayish_code(result.permutation or identity_permutation(mux.num_controls))
+    return terms[::-1] if time_reversed else terms
+
+
+def exact_drawing(mux: Multiplexor, result: Result, terms: Array, start: int = 0) -> str:
+    """A page of the exact circuit after its half-moon symbol, with what vanishes faded."""
     kept = np.zeros(len(terms), dtype=bool)
-    kept[walk.terms] = True
+    kept[walk_of(result).terms] = True
+    hover, stop = term_hover(mux.walsh_angles, mux.axis, "θ"), start + ROTATIONS_PER_PAGE
+    drawing = draw_walk(terms, mux.num_controls, mux.axis, hover, kept=kept[terms], start=start, stop=stop)
+    return _equation(draw_symbol(mux.num_controls, f"R{mux.axis}"), drawing)
+
+
+def approximate_drawing(mux: Multiplexor, result: Result, start: int = 0) -> str:
+    """A page of the approximate circuit after its half-moon symbol."""
+    controls, walk = mux.num_controls, walk_of(result)
     used = int(np.bitwise_or.reduce(walk.terms, initial=0))
     dropped = [bit + 1 for bit in range(controls) if not used >> bit & 1]
-    hovers = term_hover(mux.walsh_angles, mux.axis, "θ"), term_hover(walk.theta(len(terms)), mux.axis, "θ′")
-    exact = draw_walk(terms, controls, mux.axis, hovers[0], kept=kept[terms], start=starts[0], stop=starts[0] + count)
-    short = draw_walk(walk.terms, controls, mux.axis, hovers[1], label="θ′", start=starts[1], stop=starts[1] + count)
-    return _equation(draw_symbol(controls, symbol), exact), _equation(draw_symbol(controls, symbol, dropped), short)
+    hover, stop = term_hover(walk.theta(len(mux.phi)), mux.axis, "θ′"), start + ROTATIONS_PER_PAGE
+    drawing = draw_walk(walk.terms, controls, mux.axis, hover, label="θ′", start=start, stop=stop)
+    return _equation(draw_symbol(controls, f"R{mux.axis}", dropped), drawing)
 
 
 def _equation(symbol: str, circuit: str) -> str:
@@ -93,15 +117,24 @@ def _equation(symbol: str, circuit: str) -> str:
 
 
 def walks_html(view: Paged, mux: Multiplexor, result: Result, time_reversed: bool = False) -> str:
-    # Long labels leave room for fewer rotations.
-    count = 16 if mux.num_controls <= 7 else 8
-    exact_start, exact_pager = view.page("exact", count, len(mux.phi), "rotations")
-    short_start, short_pager = view.page("short", count, len(walk_of(result).terms), "rotations")
-    exact, short = walk_drawings(mux, result, (exact_start, short_start), count, time_reversed)
-    exact_title = markup.heading("Exact circuit", markup.note("Faded gates vanish. Hover for the angles."), exact_pager)
-    short_title = markup.heading(
-        "Approximate circuit", markup.note(markup.plural(result.circuit.cnot_count, "CNOT")), short_pager
-    )
-    return markup.spread(
-        markup.stack(exact_title, markup.scroll(exact)), markup.stack(short_title, markup.scroll(short))
-    )
+    """The approximate circuit, with the exact one beside it if they are short, and otherwise behind a button."""
+
+    def paged(name: str, terms: Array, draw: Callable[[int], str], *heading: str) -> str:
+        start, pager = view.page(name, ROTATIONS_PER_PAGE, len(terms), "rotations")
+        marks = marks_of_walk(terms, mux.num_controls) if pager else None
+        overview = "" if marks is None else overview_html(marks, f"{name}:", start, ROTATIONS_PER_PAGE, len(terms))
+        return markup.stack(markup.heading(*heading, pager), overview, markup.scroll(draw(start)))
+
+    def approximate(buttons: str = "") -> str:
+        cnots = markup.note(markup.plural(result.circuit.cnot_count, "CNOT"))
+        draw = partial(approximate_drawing, mux, result)
+        return paged("short", walk_of(result).terms, draw, "Approximate circuit", cnots, buttons)
+
+    def exact(buttons: str = "") -> str:
+        terms, hint = exact_terms(mux, result, time_reversed), markup.note("Faded gates vanish. Hover for the angles.")
+        return paged("exact", terms, partial(exact_drawing, mux, result, terms), "Exact circuit", hint, buttons)
+
+    if mux.num_controls <= _MAX_CONTROLS_SIDE_BY_SIDE:
+        return markup.spread(exact(), approximate())
+    chosen, buttons = view.choice("circuit", ("Approximate", "Exact"))
+    return (approximate, exact)[chosen](buttons)

@@ -16,6 +16,8 @@ from muxlab.synthesis.multiplexors.permutations import (
     permutation_dropping,
 )
 
+#: The named permutations by their labels. The paper calls the last two high and low constancies.
+DROP_ORDERS = {"Best controls": "dominant", "Fine controls": "high", "Coarse controls": "low"}
 #: Four controls have 24 permutations, which can still be read. Five have 120.
 MAX_CONTROLS_BY_PERMUTATION = 4
 #: With the two named orders below them, these fill the table's height.

@@ -4,12 +4,13 @@ from muxlab.base.progress import UNMONITORED
 from muxlab.labs.multiplexor.error_ranking import MAX_CONTROLS_BY_PERMUTATION, Cell, Row, cell_in_use, error_rows
 from muxlab.labs.multiplexor.kinds import kind_of
 from muxlab.labs.multiplexor.kinds.rotation import QUICK_TRUNCATION_CONTROLS
-from muxlab.labs.shell import markup, plots
+from muxlab.labs.shell import markup
 from muxlab.labs.shell.components import Html
 from muxlab.labs.shell.page import Page
 from muxlab.labs.shell.side_work import SideWork
 from muxlab.labs.shell.state import Outcome, State
 from muxlab.labs.shell.views import View
+from muxlab.plots.colours import colour_scale
 from muxlab.synthesis.multiplexors.bit_deficit import cnots_at_deficit
 from muxlab.synthesis.multiplexors.permutations import format_permutation
 
@@ -75,7 +76,7 @@ def _cell_html(cell: Cell | None, controls: int) -> str:
     # Dropping no control, or all, leaves no choice to be the best of.
     if cell.is_best and 0 < cell.deficit < controls <= _MAX_CONTROLS_IN_FULL:
         label = f"★ {label}"
-    red, green, blue = plots.colour_scale(cell.share).tolist()
+    red, green, blue = colour_scale(cell.share).tolist()
     style = f"background:rgb({red},{green},{blue});color:{'#fff' if cell.share > _DARK_SHARE else '#000'}"
     return f"<td>{markup.button(_key(cell), label, hover, style=style)}</td>"
 

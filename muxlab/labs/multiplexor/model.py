@@ -11,7 +11,7 @@ from muxlab.base.errors import InputError, check_choice, check_integer
 from muxlab.base.progress import Monitor
 from muxlab.circuits.formats.matrices import array_file
 from muxlab.labs.multiplexor.kinds import KINDS, kind_of
-from muxlab.labs.multiplexor.kinds.multiplexor import MultiplexorKind, uses_deficit
+from muxlab.labs.multiplexor.kinds.multiplexor import SEARCHES, MultiplexorKind, uses_deficit
 from muxlab.labs.shell import parameters
 from muxlab.labs.shell.input_model import normalize_input
 from muxlab.labs.shell.model import CircuitModel
@@ -76,6 +76,11 @@ class MultiplexorModel(CircuitModel):
     approximate_phi = Output(precedence=-1, doc="φ′: what the result has in the place of `phi`.")
     linearized_error = NumberOutput(precedence=1, doc="The largest |φ′ − φ|, or None where the result has no angles.")
 
+    def __init__(self, **state: Any) -> None:
+        #: The state in which each kind was left, to come back to.
+        self._left: dict[str, State] = {}
+        super().__init__(**state)
+
     def _get_phi(self) -> Array:
         return KINDS[self.kind].phi(self.values)
 
@@ -95,6 +100,11 @@ class MultiplexorModel(CircuitModel):
         return {"size": (0, kind_of(state).numbers.sizes[-1]), "deficit": (0, state.size)}
 
     def normalize(self, state: State, changed: set[str]) -> None:
+        # A tour or a gallery entry passes through examples, which must not push out what the user left.
+        if state.kind != self.kind and ("fresh" not in changed or not self.example):
+            self._left[self.kind] = self.state
+        if changed == {"kind"} and state.kind != self.kind and state.kind in self._left:
+            return vars(state).update(vars(self._left[state.kind]))
         if "kind" in changed and (state.kind != self.kind or "fresh" in changed):
             _open_kind(state, changed)
         new_values = _normalize_values(state, changed)
@@ -122,7 +132,7 @@ class MultiplexorModel(CircuitModel):
         kept = state.terms if "terms" in changed else [term for term in state.terms if term < len(state.values)]
         state.terms = check_terms(kept, len(state.values))
         _normalize_switches(state, changed)
-        state.tab = state.tab if state.tab in kind.tabs else kind.tabs[0]
+        _normalize_tab(state, changed)
 
     def _terms_to_start_from(self, state: State, new_values: bool) -> list[int]:
         if not new_values and (known := self.known_outcome()) is not None:
@@ -220,6 +230,14 @@ def _follow_with_method(state: State, changed: set[str]) -> None:
         state.method = "deficit"
     elif state.method == "chosen" and any(getattr(state, name) is not None for name in changed & set(BUDGETS)):
         state.method = "auto"
+
+
+def _normalize_tab(state: State, changed: set[str]) -> None:
+    """The error table is about dropping controls, so a search opens on the frontier."""
+    if state.tab == "errors" and state.method in SEARCHES and "method" in changed and "tab" not in changed:
+        state.tab = "frontier"
+    if state.tab not in kind_of(state).tabs:
+        state.tab = kind_of(state).tabs[0]
 
 
 def _switched_on(state: State, changed: set[str], name: str) -> bool:

@@ -5,18 +5,20 @@ from typing import Any
 
 from muxlab.labs.multiplexor.basis import basis_html, constancy_html
 from muxlab.labs.multiplexor.circuit_view import Paged, gates_html, walks_html
+from muxlab.labs.multiplexor.error_ranking import DROP_ORDERS
 from muxlab.labs.multiplexor.error_table import ErrorTable
 from muxlab.labs.multiplexor.kinds import KINDS, kind_of
-from muxlab.labs.multiplexor.kinds.multiplexor import TRUNCATIONS, uses_deficit
+from muxlab.labs.multiplexor.kinds.multiplexor import SEARCHES, TRUNCATIONS, uses_deficit
 from muxlab.labs.multiplexor.model import general_cnots, multiplexor_in
-from muxlab.labs.multiplexor.plots import METHOD_LABELS, FrontierPlot, SpectrumPlot, ValuesPlot
+from muxlab.labs.multiplexor.plots import METHOD_LABELS, METHOD_NAMES, FrontierPlot, SpectrumPlot, ValuesPlot
+from muxlab.labs.multiplexor.sketching import SketchingPage, can_sketch
 from muxlab.labs.multiplexor.values_table import values_html
 from muxlab.labs.shell import markup
-from muxlab.labs.shell.budget_control import budget_control
-from muxlab.labs.shell.cards import cnot_card, error_card, infidelity_card, linearized_card
+from muxlab.labs.shell.budget_control import budget_control, budget_text, error_as_budget
+from muxlab.labs.shell.cards import cnot_card, error_card, infidelity_card, linearized_card, sketch_card
 from muxlab.labs.shell.input_panel import InputControl
 from muxlab.labs.shell.layout import column, panel, row, section
-from muxlab.labs.shell.page import Page
+from muxlab.labs.shell.pins import Figures, Pin, circuit_figures
 from muxlab.labs.shell.side_work import SideWork
 from muxlab.labs.shell.state import Outcome, State
 from muxlab.labs.shell.t_count_job import t_count_of
@@ -44,25 +46,39 @@ def _budgets(state: State) -> dict[str, str]:
     return {"": none, **dict.fromkeys(kind_of(state).budgets, "")}
 
 
-class MultiplexorPage(Page):
+def _figures(state: State, outcome: Outcome) -> Figures:
+    setting = f"δ = {state.deficit}" if uses_deficit(state) else budget_text(state)
+    method = METHOD_NAMES[state.method] + f", {setting}" * (state.method != "chosen")
+    return {
+        "Input": f"{kind_of(state).label}, {len(state.values):,} values",
+        "Method": method,
+        **circuit_figures(outcome.result),
+    }
+
+
+class MultiplexorPage(SketchingPage):
     def purpose(self) -> str:
         return KINDS[self.model.kind].purpose
 
     def build(self) -> tuple[list[Any], View]:
-        self._fewest_t = SideWork(self)
+        self._fewest_t, pin = SideWork(self), Pin(self, _figures)
         views = {
             "errors": ("Error table", lambda: ErrorTable(self)),
             "spectrum": ("Spectrum", lambda: SpectrumPlot(self)),
-            "frontier": ("Frontier", lambda: FrontierPlot(self)),
+            "frontier": ("Frontier", lambda: FrontierPlot(self, pin)),
             "values": ("Values", lambda: Paged(values_html, "The values will appear here.")),
             "basis": ("Walsh basis", lambda: Text(basis_html, lambda order: self.change(order=order))),
             "constancy": ("Constancy", lambda: Text(constancy_html)),
         }
-        plot, tabs = ValuesPlot(self), Tabs(self, views, lambda state: kind_of(state).tabs)
-        circuits = Paged(_circuits_html, "The circuits will appear here.")
-        top = row(panel(plot.layout, basis=400), panel(tabs.layout, basis=500), gap=10, wrap=True)
-        body = Group(column(top, panel(circuits.layout), gap=10), plot, tabs, circuits)
-        return [*self._input_controls(), *self._method_controls()], body
+        plot, tabs = ValuesPlot(self, pin), Tabs(self, views, lambda state: kind_of(state).tabs)
+        circuits = Paged(_circuits_html, "The circuit will appear here.")
+        plots = row(panel(plot.layout, basis=400), panel(tabs.layout, basis=500), gap=10, wrap=True)
+        body = Group(column(pin.layout, panel(circuits.layout), plots, gap=10), pin, circuits, plot, tabs)
+        return [*self._input_controls(), *self._method_controls(), pin.button], body
+
+    def _choose_method(self, method: str) -> None:
+        """A search without a budget would give the exact circuit, so it takes over the error on screen."""
+        self.model.update(method=method, **(error_as_budget(self.model) if method in SEARCHES else {}))
 
     def _input_controls(self) -> list[Any]:
         controls = self.controls
@@ -104,21 +120,26 @@ class MultiplexorPage(Page):
         method = controls.select(
             "Method",
             "Dropping controls merges branches. The other methods keep any set of Walsh terms, which saves more.",
-            "method",
+            self._choose_method,
             lambda state: {METHOD_LABELS[name]: name for name in kind_of(state).methods},
+            value=lambda state: state.method,
         )
-        budget = budget_control(controls, _budgets, general_cnots, visible=lambda state: state.method != "chosen")
+        budget = budget_control(
+            controls, _budgets, general_cnots, live=can_sketch, visible=lambda state: state.method != "chosen"
+        )
         deficit = controls.integer("Bit deficit δ", "Controls to drop. Each halves the CNOTs.", "deficit")
-        named = {"Best": "dominant", "High constancy": "high", "Low constancy": "low"}
         order = controls.select(
             "Drop first",
-            "High constancy drops the least significant controls, which merges neighbouring branches.",
+            "Fine controls are the least significant, and dropping them merges neighbouring branches. "
+            "The paper calls that high constancy, and the opposite low.",
             "permutation",
-            lambda state: named if isinstance(state.permutation, str) else {**named, "As typed": state.permutation},
+            lambda state: (
+                DROP_ORDERS if isinstance(state.permutation, str) else {**DROP_ORDERS, "As typed": state.permutation}
+            ),
         )
         typed = controls.text(
             "Permutation",
-            "In my_moo’s notation: entry i says when the i-th most significant control goes.",
+            "Entry i says when the i-th most significant control goes, as in the paper’s program my_moo.",
             "permutation",
             value=lambda state: "" if isinstance(state.permutation, str) else format_permutation(state.permutation),
             placeholder="(3,1,2)",
@@ -143,7 +164,9 @@ class MultiplexorPage(Page):
 
     def cards(self, state: State, outcome: Outcome) -> list[str]:
         kind, result = kind_of(state), outcome.result
-        if "exact_cnots" in outcome.details:
+        if "is_sketch" in outcome.details:
+            cnots = sketch_card(general_cnots(state), result)
+        elif "exact_cnots" in outcome.details:
             baseline = "exact up to a diagonal" if state.up_to_diagonal else "the exact circuit"
             cnots = cnot_card(outcome.details["exact_cnots"], result, baseline)
         else:

@@ -4,10 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from muxlab.labs.multiplexor.kinds import kind_of
 from muxlab.labs.shell.state import Outcome, State
 from muxlab.linalg.arrays import Array
-from muxlab.linalg.walsh import basis_matrix, basis_order, constancy, constancy_multiplicities, sequency, walsh_angles
+from muxlab.linalg.walsh import basis_matrix, basis_order, constancy, constancy_multiplicities, sequency
 from muxlab.synthesis.result import walk_of
 
 #: More than 2**5 stripes in a row cannot be told apart.
@@ -35,22 +34,8 @@ class ConstancyClass(NamedTuple):
     deficit: int
 
 
-class Spectrum(NamedTuple):
-    """Every Walsh term in the chosen order, with its angle in the user's convention."""
-
-    terms: Array
-    angles: Array
-    is_kept: Array
-
-
 def kept_terms(outcome: Outcome | None) -> Array:
     return np.zeros(0, dtype=np.int64) if outcome is None else walk_of(outcome.result).terms
-
-
-def spectrum_of(state: State, outcome: Outcome | None) -> Spectrum:
-    terms = basis_order(state.size, state.order)
-    angles = kind_of(state).angle_scale(state) * walsh_angles(state.values)[terms]
-    return Spectrum(terms, angles, np.isin(terms, kept_terms(outcome)))
 
 
 def first_functions(state: State, outcome: Outcome | None) -> list[WalshFunction]:

@@ -37,6 +37,8 @@ from muxlab.workers.executors import SERIAL
 
 MAX_DEFICIT_CONTROLS = 10
 MAX_DRAWN_BLOCKS = 1500
+#: At the opening relaxation time its best bit deficit is 2 of 4, and the slider reaches every other.
+_OPENING_PHI = np.pi * np.sin(np.pi * examples.grid(4) / 2)
 
 
 def _named(name: str) -> examples.Example:
@@ -114,9 +116,7 @@ class PulsesModel(LabModel):
         if state.max_amplitude is not None:
             state.max_amplitude = check_positive("max_amplitude", state.max_amplitude)
         if state.phi is None or "phi" in changed:
-            state.phi = frozen(
-                angle_vector(np.sin(np.pi * examples.grid(4) / 1.2) * 1.5 if state.phi is None else state.phi)
-            )
+            state.phi = frozen(angle_vector(_OPENING_PHI if state.phi is None else state.phi))
         if (controls := bits_for(len(state.phi))) > MAX_DEFICIT_CONTROLS:
             raise InputError(f"This view takes up to {MAX_DEFICIT_CONTROLS} controls, not {controls}.")
         state.scheme = min(state.scheme, len(FAMILIES[state.family]))

@@ -3,22 +3,17 @@
 from typing import Any
 
 import numpy as np
-import panel as pn
 from bokeh.models import CustomJSTickFormatter
 
 from muxlab.base.errors import InputError
 from muxlab.labs.compiler.page import MATRIX_SAMPLE
 from muxlab.labs.multiplexor.model import multiplexor_in
+from muxlab.labs.pulses.assembly_view import AssemblyView
 from muxlab.labs.pulses.bounds import bound_cards, bounds_view
+from muxlab.labs.pulses.deficit_view import BestDeficit
+from muxlab.labs.pulses.errors_view import PATTERN_LABELS, ErrorPropagation
 from muxlab.labs.pulses.model import GATES, INPUT
-from muxlab.labs.pulses.topics import (
-    RELAXATION_TIMES,
-    AgainstCircuit,
-    AssemblyView,
-    BestDeficit,
-    ErrorPropagation,
-    PulseView,
-)
+from muxlab.labs.pulses.pulse_views import RELAXATION_TIMES, AgainstCircuit, PulseView
 from muxlab.labs.shell import markup
 from muxlab.labs.shell.cards import INFIDELITY_HELP
 from muxlab.labs.shell.components import Html
@@ -42,6 +37,14 @@ _FAMILIES = {
     "Multi-controlled NOT": "controlled-not",
     "Multi-controlled U": "controlled-u",
 }
+_NOT_SCHEMES = ("Ladders, rung by rung", "Many rungs at once")
+#: A label for each of a family's schemes, in their order.
+_SCHEMES = {
+    "swap": ("Both ends hop to the middle",),
+    "fourier": ("Half-block transforms", "Whole-block transforms"),
+    "controlled-not": _NOT_SCHEMES,
+    "controlled-u": _NOT_SCHEMES,
+}
 #: Room for the 1,024 entries of a 5-qubit gate, with all their digits.
 _MAX_TYPED = 60_000
 _DURATION_HELP = "In units of 1/J, the strength of the coupling. On an Ising chain a CNOT takes 0.5."
@@ -56,7 +59,7 @@ class PulsesPage(Page):
     BUSY = "Optimising…"
 
     def build(self) -> tuple[list[Any], View]:
-        self._pulse = PulseView()
+        self._pulse = PulseView(self)
         views = {
             "pulse": ("The pulse", lambda: self._pulse),
             "circuit": ("Pulse or circuit", AgainstCircuit),
@@ -67,6 +70,7 @@ class PulsesPage(Page):
         }
         groups = {
             ("pulse", "circuit"): self._pulse_controls(),
+            ("pulse",): [self._pulse.pin.button],
             ("deficit",): [
                 section("Input"),
                 Html(markup.button("phi", "Take the multiplexor lab’s angles"), self._take),
@@ -123,9 +127,15 @@ class PulsesPage(Page):
             value=lambda state: "" if state.max_amplitude is None else f"{state.max_amplitude:g}",
             placeholder="no bound",
         )
-        slices, seed = (
-            controls.bound(pn.widgets.IntInput, name.title(), "", name, width=62) for name in ("slices", "seed")
-        )
+
+        def whole_number(name: str) -> Any:
+            # Bokeh's own input for integers has two buttons that a screen reader cannot name.
+            def change(text: str) -> None:
+                self.model.update(**{name: int(text) if text.strip().isdecimal() and len(text) < 19 else text})
+
+            return controls.text(name.title(), "", change, value=lambda state: str(getattr(state, name)), width=62)
+
+        slices, seed = map(whole_number, ("slices", "seed"))
         return column(row(bound, slices, seed), controls.checkbox("The global phase counts", "global_phase"))
 
     def _relaxation_slider(self) -> Any:
@@ -142,10 +152,10 @@ class PulsesPage(Page):
     def _assembly_controls(self) -> list[Any]:
         controls = self.controls
         scheme = controls.select(
-            "Scheme",
-            "The paper’s first construction, or its second.",
+            "Construction",
+            "In the order of the paper, which calls them schemes 1 and 2.",
             "scheme",
-            lambda state: list(FAMILIES[state.family]),
+            lambda state: dict(zip(_SCHEMES[state.family], FAMILIES[state.family], strict=True)),
         )
         block = controls.select(
             "Qubits in a block", "", "block", lambda state: block_sizes(state.family, state.scheme, state.source)
@@ -159,7 +169,8 @@ class PulsesPage(Page):
                 "Qubits n", "For the figures above and the diagram.", "chain_qubits", 100, 5, throttled=True
             ),
             section("Assembly"),
-            row(scheme, block),
+            scheme,
+            block,
             controls.select("Block times from", "", "source", sources),
         ]
 
@@ -247,7 +258,7 @@ class PulsesPage(Page):
             last = result[result["gates"] == result["gates"].max()]
             hover = "The median trace fidelity at the end of the run."
             return [
-                markup.card(row.pattern, f"{row.median:.5f}", f"After {row.gates} gates", hover)
+                markup.card(PATTERN_LABELS[row.pattern], f"{row.median:.5f}", f"After {row.gates} gates", hover)
                 for row in last.itertuples()
             ]
         if state.tab == "deficit":

@@ -1,16 +1,34 @@
 """The control for a budget, which every lab shares."""
 
 from collections.abc import Callable, Mapping
+from decimal import ROUND_CEILING, Context
 from typing import Any
 
 import numpy as np
 
+from muxlab.labs.shell import markup
+from muxlab.labs.shell.cards import EXACT_BELOW
 from muxlab.labs.shell.controls import Controls, Following, typed_number
 from muxlab.labs.shell.layout import column, row
+from muxlab.labs.shell.model import LabModel
 from muxlab.labs.shell.state import BUDGETS, State, budget_in
 
 _BUDGET_LABELS = {"max_error": "Error at most", "max_infidelity": "Infidelity at most", "max_cnots": "CNOTs at most"}
 _SLIDER_STEPS = 60
+
+
+def budget_text(state: State) -> str:
+    """Such as "error at most 0.01"."""
+    limits = (f"{_BUDGET_LABELS[name]} {markup.number(value)}" for name, value in budget_in(state).items())
+    return next(limits, "exact").replace("Error", "error").replace("Infidelity", "infidelity")
+
+
+def error_as_budget(model: LabModel) -> dict[str, float]:
+    """For a change of method without a budget: the error on screen, rounded up to three digits."""
+    outcome = model.known_outcome()
+    if budget_in(model.state) or outcome is None or outcome.result.error < EXACT_BELOW:
+        return {}
+    return {"max_error": float(Context(3, ROUND_CEILING).create_decimal(outcome.result.error))}
 
 
 def budget_control(
@@ -18,9 +36,13 @@ def budget_control(
     allowed: Callable[[State], Mapping[str, str]],
     exact_cnots: Callable[[State], int],
     finest: float = 1e-6,
+    live: Callable[[State], bool] = lambda state: False,
     **more: Following,
 ) -> Any:
-    """A kind of budget, its value and a slider. `allowed` gives the label of each kind, with "" for none."""
+    """A kind of budget, its value and a slider. `allowed` gives the label of each kind, with "" for none.
+
+    The slider acts when it is let go, and in a state that is `live` also at each step.
+    """
     model = controls.model
 
     def kind(state: State) -> str:
@@ -75,4 +97,11 @@ def budget_control(
         spoken="Budget slider",
     )
     made = True
+
+    def dragged(event: Any) -> None:
+        # The slider also moves when it follows the model, and is then already at the model's place.
+        if live(model.state) and event.new != place(model.state):
+            controls.visit.attempt(lambda: set_value(stops(model.state)[event.new]))
+
+    slider.param.watch(dragged, "value")
     return controls.follow(column(row(select, text), slider, gap=6), **more)

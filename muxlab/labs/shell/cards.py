@@ -3,8 +3,11 @@
 from muxlab.labs.shell import markup
 from muxlab.synthesis.result import Result
 
+#: A smaller error is the rounding in an exact circuit.
+EXACT_BELOW = 1e-11
 ERROR_HELP = "The operator norm ‖V − U‖₂, global phase included: the farthest that any state ends from where it should."
 INFIDELITY_HELP = "1 − |tr U†V|²/N², or 1 − |⟨ψ|ψ′⟩|² for a state. It ignores the global phase."
+_CNOT_HELP = "Two-qubit gates, which cause most of a machine’s noise."
 
 
 def cnot_card(before: int, result: Result, baseline: str) -> str:
@@ -15,13 +18,17 @@ def cnot_card(before: int, result: Result, baseline: str) -> str:
         if result.stopped_early
         else saving.replace("100%", "Over 99%" if after else "100%")
     )
+    return markup.card("CNOTs", markup.change(before, after), below, _CNOT_HELP)
+
+
+def sketch_card(before: int, result: Result) -> str:
     return markup.card(
-        "CNOTs", markup.change(before, after), below, "Two-qubit gates, which cause most of a machine’s noise."
+        "CNOTs", markup.change(before, result.circuit.cnot_count), "A quick sketch. Refining…", _CNOT_HELP
     )
 
 
 def error_card(result: Result, below: str = "Operator norm, at worst 2") -> str:
-    exact = result.error < 1e-11
+    exact = result.error < EXACT_BELOW
     return markup.card("Error", markup.number(result.error, 4), "Exact, up to rounding" if exact else below, ERROR_HELP)
 
 

@@ -47,6 +47,10 @@ class Page:
     def cards(self, state: State, outcome: Outcome) -> list[str]:
         raise NotImplementedError
 
+    def stand_in(self) -> Outcome | None:
+        """A valid outcome for the present state, to show while a better one is computed."""
+        return None
+
     def preview(self, value: Any) -> None:
         """Show what the running job has so far."""
 
@@ -97,9 +101,9 @@ class Page:
         handlers = Handlers(
             done,
             self._failed,
-            lambda fraction: self._show_headline(markup.busy(self.BUSY, fraction, "stop")),
+            lambda fraction: self._show_busy(self.BUSY, fraction),
             self.preview,
-            lambda _: self._show_headline(markup.busy("Waiting for other work to finish…", 0.0, "stop")),
+            lambda _: self._show_busy("Waiting for other work to finish…", 0.0),
         )
         self.visit.jobs.start(self, handlers, self.model.compute, state)
         self.model.await_outcome(state)
@@ -121,7 +125,7 @@ class Page:
     def redraw(self) -> None:
         if self._hidden:
             return
-        state, outcome = self.model.state, self.model.known_outcome()
+        state, outcome = self.model.state, self.model.known_outcome() or self.stand_in()
         wanted_before, self.wanted_work = self.wanted_work, set()
         self.t_count.forget_unless_for(outcome)
         if outcome is None and self._halted:
@@ -133,6 +137,10 @@ class Page:
             self._show_headline(f'<div class="cards" aria-live="polite">{"".join(self.cards(state, outcome))}</div>')
         self._body.show(state, outcome)
         self._drop_unfinished(wanted_before - self.wanted_work)
+
+    def _show_busy(self, text: str, fraction: float) -> None:
+        if self.stand_in() is None:
+            self._show_headline(markup.busy(text, fraction, "stop"))
 
     def _show_headline(self, html: str) -> None:
         self._headline.html = f'<p class="purpose">{escape(self.purpose())}</p>{html}'

@@ -1,43 +1,38 @@
-"""Complex matrices as heat maps: hue is the phase, and strength the size."""
+"""Matrices as heat maps: hue is the phase, and strength the size."""
 
-import base64
-import io
-from html import escape
-
-import numpy as np
-from PIL import Image
-
-from muxlab.labs.shell import markup, plots
+from muxlab.base.tolerances import NOISE
+from muxlab.labs.shell import markup
+from muxlab.labs.shell.plot_view import Plot
 from muxlab.linalg.arrays import Array
+from muxlab.plots.colours import PHASES
+from muxlab.plots.matrices import matrix_chart
 
-# Opposite phases are blue and orange, which every kind of colour vision tells apart. +i and −i differ in lightness.
-_PHASES = {"+1": (21, 131, 199), "+i": (70, 40, 120), "−1": (224, 108, 0), "−i": (150, 205, 150)}
-
-
-def _image(label: str, below: str, rgba: Array) -> str:
-    file = io.BytesIO()
-    Image.fromarray(rgba.astype(np.uint8)).save(file, "PNG")
-    source = "data:image/png;base64," + base64.b64encode(file.getvalue()).decode()
-    picture = f'<img src="{source}" alt="{escape(label)} as a heat map" style="outline:1px solid var(--mx-line)">'
-    return f"<figure>{markup.heading(label, markup.note(below))}{picture}</figure>"
+PHASE_LEGEND = markup.line(
+    markup.note("Each square is an entry. Stronger is larger, and the hue is its phase:"),
+    *(markup.key("■", colour, label) for label, colour in PHASES.items()),
+)
+#: In pixels. With their axes, these leave a square. Three fit beside each other on a laptop, and one on a phone.
+_WIDTH, _HEIGHT = 306, 288
 
 
-def complex_picture(label: str, matrix: Array) -> str:
-    largest = float(np.abs(matrix).max())
-    quarters = np.angle(matrix) / (np.pi / 2)
-    channels = [np.interp(quarters, range(4), channel, period=4) for channel in zip(*_PHASES.values(), strict=True)]
-    return _image(label, f"up to {markup.number(largest, 2)}", np.dstack([*channels, 255 * np.abs(matrix) / largest]))
+class HeatMap:
+    """One matrix after another. Without `phases` it is grey."""
 
+    def __init__(self, title: str, *, phases: bool = True) -> None:
+        self._title, self._phases = title, phases
+        self._matrix: Array | None = None
+        self._plot = Plot(_HEIGHT)
+        self._plot.clear(markup.heading(title))
+        self.layout = self._plot.layout
+        self.layout.styles = {**self.layout.styles, "flex": f"0 1 {_WIDTH}px"}
 
-def size_picture(label: str, matrix: Array) -> str:
-    """Rounding noise stays blank, and is not blown up into a pattern."""
-    largest = float(np.abs(matrix).max())
-    grey = np.broadcast_to([int(plots.GREY[start : start + 2], 16) for start in (1, 3, 5)], (*matrix.shape, 3))
-    below = f"up to {markup.number(largest, 2)}" if largest > 1e-11 else "none beyond rounding"
-    return _image(label, below, np.dstack([grey, 255 * np.abs(matrix) / max(largest, 1e-9)]))
-
-
-def pictures(*figures_html: str) -> str:
-    keys = (markup.key("■", f"rgb{colour}", label) for label, colour in _PHASES.items())
-    legend = markup.line(markup.note("Each square is an entry. Stronger is larger, and the hue is its phase:"), *keys)
-    return markup.stack(f'<div class="pictures">{"".join(figures_html)}</div>', legend)
+    def show(self, matrix: Array | None) -> None:
+        if matrix is self._matrix:
+            return
+        self._matrix = matrix
+        if matrix is None:
+            return self._plot.clear(markup.heading(self._title))
+        chart = matrix_chart(matrix, phases=self._phases)
+        largest = chart.layers[0].size or 0.0
+        note = f"≤ {markup.number(largest, 2)}" if largest > 10 * NOISE else "none"
+        self._plot.show(chart, self._title, markup.note(note))

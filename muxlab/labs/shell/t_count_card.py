@@ -46,15 +46,15 @@ class TCountCard:
         return f"{rounded.circuit.t_count:,} {markup.button(name, 'QASM', 'Download it', 'small')}"
 
     def html(self, circuit: Circuit) -> str:
-        hover = "The T gates of this circuit once its rotations are rounded to Clifford gates and T."
+        hover = "The T gates of this circuit once its rotations are rounded to Clifford gates and T, with no ancillas."
         if self._request is None:
             buttons = (markup.button(label, label, f"Round to within {label}", "small") for label in _ERRORS)
-            return markup.card("T gates", " ".join(buttons), "Pick an error, to count them", hover)
+            return markup.card("T gates", " ".join(buttons), "Pick an error. No ancillas", hover)
         result, error = self._request
         rounded = self._work.get((result, error), t_count_of, circuit, error)
         reset = markup.button("t-reset", "✕", "Forget this count", "small", aria_label="Forget the T count")
         if rounded is None:
             return markup.card("T gates", f"… {reset}", self._work.failure or "Rounding each rotation", hover)
         value = f"{self.with_download('clifford_t.qasm', rounded)} {reset}"
-        added = f"Adds an error of {'at most ' * rounded.error_is_bound}{markup.number(rounded.error, 2)}"
+        added = f"No ancillas. Adds error {'≤ ' * rounded.error_is_bound}{markup.number(rounded.error, 2)}"
         return markup.card("T gates", value, added, f"{hover} By {rounded.method}.")

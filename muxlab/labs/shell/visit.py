@@ -29,7 +29,7 @@ class Visit:
         self._depth = 0
         self.open_lab, self.labs = open_lab, labs
         self.root: Any = None
-        self.jobs = Jobs(self._schedule)
+        self.jobs = Jobs(self.schedule)
         self.bridge = Bridge(on_message, self.owns_page)
         self.banner = Html(on_press=lambda key: self.clear(), styles={"position": "sticky", "top": "0", "z-index": "9"})
         if self.owns_page:
@@ -41,7 +41,7 @@ class Visit:
         """Whether this is a served page, and not a notebook's cell."""
         return self._document is not None
 
-    def _schedule(self, handler: Callable[[], None]) -> None:
+    def schedule(self, handler: Callable[[], None]) -> None:
         def run() -> None:
             with set_curdoc(self._document) if self._document else contextlib.nullcontext(), self.together():
                 handler()

@@ -13,6 +13,8 @@ from muxlab.synthesis.result import Result
 
 #: The methods that drop whole controls.
 TRUNCATIONS = ("deficit", "alpha-beta")
+#: The methods that look for the best terms within a budget.
+SEARCHES = ("auto", "threshold")
 
 
 def uses_deficit(state: State) -> bool:

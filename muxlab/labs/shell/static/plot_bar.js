@@ -9,8 +9,10 @@ const BUTTONS = {
   svg: ["SVG", "Download as SVG", ""],
   csv: ["CSV", "Download the data as CSV", ""],
 };
-// The width of a saved picture's frame, in pixels: that of a page of text.
-const SAVED_WIDTH = 640;
+// The size of a saved picture, in pixels. A heat map is narrower, so that it is square.
+const [SAVED_WIDTH, SAVED_MAP_WIDTH, SAVED_HEIGHT] = [760, 400, 380];
+// How often to look for a new figure, four times a second.
+const TRIES = 40;
 
 function save(name, type, text) {
   const link = Object.assign(document.createElement("a"), { href: URL.createObjectURL(new Blob([text], { type })), download: name });
@@ -37,14 +39,20 @@ function zoom(view, factor) {
 // Outside the lab it takes none of the page's colours, and so suits white paper in either theme.
 async function svgOf({ model }) {
   const legends = model.right.filter((part) => part.type === "Legend");
-  const usual = { output_backend: "canvas", frame_width: model.frame_width, sizing_mode: model.sizing_mode };
-  const set = (values, visible) => {
-    model.setv(values, { silent: true, sync: false });
-    for (const legend of legends) legend.setv({ visible }, { silent: true, sync: false });
+  const [axis] = model.below;
+  const quietly = { silent: true, sync: false };
+  for (const item of legends.flatMap((legend) => legend.items)) {
+    item.setv({ visible: item.renderers.some((drawn) => drawn.data_source.get_length()) }, quietly);
+  }
+  const [height, hasAxis] = [model.height, axis.visible];
+  const set = (values, isSaving) => {
+    model.setv(values, quietly);
+    axis.setv({ visible: isSaving || hasAxis }, quietly);
+    for (const legend of legends) legend.setv({ visible: isSaving }, quietly);
   };
   const holder = document.body.appendChild(document.createElement("div"));
-  holder.style.cssText = "position:fixed;left:-9999px;top:0;width:max-content";
-  set({ output_backend: "svg", frame_width: model.frame_width ?? SAVED_WIDTH, sizing_mode: "fixed" }, true);
+  holder.style.cssText = `position:fixed;left:-9999px;top:0;width:${model.y_range.flipped ? SAVED_MAP_WIDTH : SAVED_WIDTH}px`;
+  set({ output_backend: "svg", height: SAVED_HEIGHT }, true);
   let twin;
   try {
     twin = await window.Bokeh.require("core/build_views").build_view(model);
@@ -53,22 +61,39 @@ async function svgOf({ model }) {
     for (let frame = 0; frame < 3; frame++) await Promise.all([twin.ready, new Promise(requestAnimationFrame)]);
     return twin.export("svg").ctx.get_serialized_svg(true);
   } finally {
-    set(usual, false);
+    set({ output_backend: "canvas", height }, false);
     twin?.remove();
     holder.remove();
   }
 }
 
+// A finger on a plot should scroll the page, so a touch screen zooms by the buttons.
+function spareTouch({ model: { toolbar } }) {
+  const box = toolbar.tools.find((tool) => tool.type === "BoxZoomTool");
+  if (matchMedia("(pointer: coarse)").matches) box.active = false;
+}
+
+// Bokeh takes a pause between pressing and moving for a long press, and then drags nothing.
+// The setting is shared by all plots, so it holds only while the pointer is over this one.
+function allowSlowDrags(view) {
+  const gestures = view.canvas_view?.ui_event_bus?.ui_gestures?.constructor;
+  if (!gestures || view.el.onpointerenter) return;
+  const usual = (gestures.usual_threshold ??= gestures.press_threshold);
+  view.el.onpointerenter = () => (gestures.press_threshold = 60_000);
+  view.el.onpointerleave = () => (gestures.press_threshold = usual);
+}
+
 export function render({ model, el }) {
   const root = Object.assign(document.createElement("div"), { className: "markup" });
-  root.innerHTML = '<div class="plot-bar"><div class="about"></div><div class="plot-tools" role="group"></div></div>';
+  root.innerHTML = '<div class="above-plot"><div class="about"></div><div class="plot-tools" role="group"></div></div>';
   const [about, tools] = root.firstChild.children;
   const plot = () => [...window.Bokeh.index.all_views()].find((view) => view.model.id === model.figure);
+  const fileName = () => model.subject.toLowerCase().match(/[\p{L}\p{N}]+/gu)?.join("_") ?? "plot";
   const actions = {
     in: () => zoom(plot(), 0.5),
     out: () => zoom(plot(), 2),
     reset: () => plot()?.reset(),
-    svg: async () => save(`${model.file_name}.svg`, "image/svg+xml", await svgOf(plot())),
+    svg: async () => save(`${fileName()}.svg`, "image/svg+xml", await svgOf(plot())),
     csv: () => model.send_msg({ csv: true }),
   };
   for (const [name, [face, label, hint]] of Object.entries(BUTTONS)) {
@@ -80,16 +105,30 @@ export function render({ model, el }) {
   function show() {
     const focused = root.getRootNode().activeElement?.dataset?.key;
     about.innerHTML = model.html;
-    tools.setAttribute("aria-label", `Plot: ${model.subject}`);
     if (focused) about.querySelector(`[data-key="${CSS.escape(focused)}"]`)?.focus({ preventScroll: true });
+  }
+
+  function showTools() {
+    tools.style.visibility = model.figure ? "" : "hidden";
+    tools.setAttribute("aria-label", `Plot: ${model.subject}`);
+    if (model.figure) prepareFigure(model.figure, TRIES);
+  }
+
+  // Bokeh builds the figure some time after it is named here, and gives no sign.
+  function prepareFigure(id, triesLeft) {
+    const view = plot();
+    if (view) [spareTouch, allowSlowDrags].forEach((prepare) => prepare(view));
+    else if (triesLeft && id === model.figure) setTimeout(prepareFigure, 250, id, triesLeft - 1);
   }
 
   about.addEventListener("click", ({ target }) => {
     const pressed = target.closest("[data-key]");
     if (pressed) model.send_msg({ key: pressed.dataset.key });
   });
-  model.on("msg:custom", (message) => (message.reset ? actions.reset() : save(`${model.file_name}.csv`, "text/csv", message.csv)));
+  model.on("msg:custom", (message) => (message.reset ? actions.reset() : save(`${fileName()}.csv`, "text/csv", message.csv)));
   model.on("html", show);
+  model.on(["figure", "subject"], showTools);
   show();
+  showTools();
   el.append(root);
 }

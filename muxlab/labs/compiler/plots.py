@@ -1,0 +1,51 @@
+"""The plots of the Compiler lab."""
+
+import numpy as np
+
+from muxlab.labs.shell.components import Html
+from muxlab.labs.shell.layout import column, panel, row
+from muxlab.labs.shell.pictures import PHASE_LEGEND, HeatMap
+from muxlab.labs.shell.pins import PINNED, PINNED_COLOUR, Pin
+from muxlab.labs.shell.plot_view import Plot
+from muxlab.labs.shell.state import Outcome, State
+from muxlab.labs.shell.views import View
+from muxlab.plots.branches import residuals_chart
+from muxlab.plots.chart import Axis
+from muxlab.plots.colours import ORANGE
+
+
+class Matrices(View):
+    """The target, the circuit's matrix, and the size of their difference."""
+
+    def __init__(self) -> None:
+        self._maps = HeatMap("Target"), HeatMap("Circuit"), HeatMap("Difference", phases=False)
+        self.layout = column(row(*(each.layout for each in self._maps), gap=16, wrap=True), Html(PHASE_LEGEND))
+
+    def show(self, state: State, outcome: Outcome | None) -> None:
+        details = {} if outcome is None else outcome.details
+        for heat_map, matrix in zip(
+            self._maps, (state.matrix, *map(details.get, ("actual", "difference"))), strict=True
+        ):
+            heat_map.show(matrix)
+
+
+class PinnedErrors(View):
+    """How far each basis state ends from where it should, for the pinned result and the one on screen."""
+
+    def __init__(self, pin: Pin) -> None:
+        self._pin, self._plot = pin, Plot(150)
+        self.layout = panel(self._plot.layout, visible=False)
+
+    def show(self, state: State, outcome: Outcome | None) -> None:
+        self.layout.visible = self._pin.kept is not None
+        if self._pin.kept is None:
+            return
+        errors = {
+            label: np.zeros(0) if each is None else np.linalg.norm(each.details["difference"], axis=0)
+            for label, each in ((PINNED, self._pin.kept[1]), ("on screen", outcome))
+        }
+        x, colours = (
+            Axis("basis_state", "basis state that goes in", whole=True),
+            {PINNED: PINNED_COLOUR, "on screen": ORANGE},
+        )
+        self._plot.show(residuals_chart(errors, Axis("error", "error"), x, colours=colours), "Error of each input")

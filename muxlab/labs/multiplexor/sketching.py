@@ -1,0 +1,81 @@
+"""A page whose budget slider is live: each step shows a quick sketch, and the search starts once the slider rests."""
+
+import threading
+from functools import cache, partial
+
+import numpy as np
+
+from muxlab.labs.multiplexor.model import multiplexor_in
+from muxlab.labs.shell.page import Page
+from muxlab.labs.shell.state import BUDGETS, Outcome, State, budget_in, differences
+from muxlab.synthesis.budget import Budget
+from muxlab.synthesis.multiplexors.approximation import sketch
+from muxlab.synthesis.multiplexors.multiplexor import Multiplexor
+from muxlab.synthesis.result import Result
+
+#: A sketch runs on the thread that serves every visitor. Up to here it takes about 15 ms.
+_MAX_SKETCH_CONTROLS = 10
+#: A slider that has been still for this long has been let go, or its user wants to see this budget.
+_REST_SECONDS = 0.3
+
+_is_loaded = threading.Event()
+
+
+@cache
+def load_in_background() -> threading.Thread:
+    """The first sketch loads Numba and its compiled code, which takes too long for a page to wait."""
+
+    def load() -> None:
+        mux = Multiplexor(np.sqrt(np.arange(32.0)))
+        sketch(mux, Budget(max_error=0.1), sketch(mux, Budget(max_cnots=8)))
+        _is_loaded.set()
+
+    thread = threading.Thread(target=load, daemon=True)
+    thread.start()
+    return thread
+
+
+def suits_a_sketch(state: State) -> bool:
+    is_search = (state.kind, state.method) == ("rotation", "auto") and bool(budget_in(state))
+    return is_search and state.size <= _MAX_SKETCH_CONTROLS
+
+
+def can_sketch(state: State) -> bool:
+    return suits_a_sketch(state) and _is_loaded.is_set()
+
+
+class SketchingPage(Page):
+    """Each sketch starts from the result before it, and is made only if nothing but the budget has changed since."""
+
+    _last: tuple[State, Result] | None = None
+    _sketch: tuple[State, Outcome] | None = None
+
+    def stand_in(self) -> Outcome | None:
+        return self._sketch[1] if self._sketch and self.model.same_outcome(self._sketch[0], self.model.state) else None
+
+    def redraw(self) -> None:
+        if (outcome := self.model.known_outcome()) is not None and suits_a_sketch(self.model.state):
+            self._last, self._sketch = (self.model.state, outcome.result), None
+            # The worker that made this result has left the compiled code on disk.
+            load_in_background()
+        super().redraw()
+
+    def _start(self, state: State) -> None:
+        if self.stand_in() is not None:
+            return
+        last, unimportant = self._last, {*BUDGETS, *self.model.VIEW_ONLY}
+        if last is None or not can_sketch(state) or differences(last[0], state) - unimportant:
+            self._sketch = None
+            return super()._start(state)
+        self.visit.jobs.abandon(self)
+        result = sketch(multiplexor_in(state), Budget(**budget_in(state)), last[1])
+        self._last = state, result
+        self._sketch = state, Outcome(result.time_reversed() if state.time_reversed else result, {"is_sketch": True})
+        self.model.await_outcome(state)
+        timer = threading.Timer(_REST_SECONDS, self.visit.schedule, [partial(self._refine, self._sketch)])
+        timer.daemon = True
+        timer.start()
+
+    def _refine(self, sketched: tuple[State, Outcome]) -> None:
+        if sketched is self._sketch and self.stand_in() is not None:
+            super()._start(self.model.state)

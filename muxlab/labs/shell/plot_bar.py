@@ -1,0 +1,50 @@
+"""The line above a plot: its title, its legend and its buttons."""
+
+from collections.abc import Callable
+from typing import Any
+
+import param
+from panel.custom import JSComponent
+
+from muxlab.labs.shell import markup
+from muxlab.labs.shell.components import static
+from muxlab.plots.chart import Chart
+from muxlab.plots.colours import GREY
+from muxlab.plots.visible import Piece
+
+_MARKER_SIGNS = {"circle": "●", "square": "■", "triangle": "▲", "diamond": "◆", "star": "★", "x": "✕"}
+_LINE_SIGNS = {"solid": "━", "dashed": "╍", "dotted": "┈"}
+_MARK_SIGNS = {"ring": "◯", "upright": "┊", "stems": "┃", "band": "■"}
+
+
+class PlotBar(JSComponent):
+    html = param.String()
+    figure = param.String(doc="The id of the Bokeh figure that the buttons act on. Without one they are hidden.")
+    subject = param.String(doc="Names the buttons to a screen reader, and the downloaded files.")
+
+    _esm = static("plot_bar.js")
+    _stylesheets = [static("markup.css"), static("plot_bar.css")]  # noqa: RUF012
+
+    def __init__(self, data: Callable[[], str], on_press: Callable[[str], object] | None) -> None:
+        """`data` gives the CSV to download."""
+        super().__init__(sizing_mode="stretch_width", margin=0)
+        self._data, self._on_press = data, on_press
+
+    def reset_zoom(self) -> None:
+        self._send_msg({"reset": True})
+
+    def _handle_msg(self, data: Any) -> None:
+        if "key" not in data:
+            self._send_msg({"csv": self._data()})
+        elif self._on_press is not None:
+            self._on_press(str(data["key"]))
+
+
+def legend_html(chart: Chart, pieces: list[Piece]) -> str:
+    keys = []
+    for layer in chart.layers:
+        signs = {**_MARK_SIGNS, "points": _MARKER_SIGNS[layer.marker]}
+        if layer.label:
+            keys.append(markup.key(signs.get(layer.mark, _LINE_SIGNS[layer.dash]), layer.colour or GREY, layer.label))
+    arrows = "".join(sign for edge, sign in (("x", "◀"), ("y", "▼")) if any(piece.edge == edge for piece in pieces))
+    return "".join(keys) + (arrows and markup.key(arrows, GREY, "zero"))
