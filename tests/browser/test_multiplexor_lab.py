@@ -49,6 +49,22 @@ def test_dragging_a_point_and_toggling_a_term(server, new_page):
     assert np.array_equal(np.delete(phi, 2), np.delete(PAPER_PHI, 2))
 
 
+def test_a_plot_zooms_resets_and_downloads(server, new_page):
+    page = new_page(server.url + link("multiplexor", example="sine", size=12, tab="spectrum"))
+    press(page, "Paley")
+    tools = page.get_by_role("group", name="Plot: Angles")
+    every_branch = """() => [...Bokeh.documents[0].all_models].some(({ data }) => data?.value?.length > 9
+      && data.branch?.every((branch, place) => branch === data.branch[0] + place))"""
+    for _ in range(2):
+        tools.get_by_role("button", name="Zoom in").click()
+    page.wait_for_function(every_branch)
+    tools.get_by_role("button", name="Reset the zoom").click()
+    page.wait_for_function(f"!({every_branch})()")
+    assert "φ wanted" in pages.download(page, tools.get_by_role("button", name="Download as SVG").click).decode()
+    assert pages.download(page, tools.get_by_role("button", name="Download the data").click).count(b"wanted") == 4096
+    assert "Warning" not in server.log.read_text()
+
+
 def test_frontier_budget_and_t_count(server, new_page):
     page = new_page(server.url + link("multiplexor", example="sine", size=5, tab="frontier"))
     expect(page.get_by_text("Click a point to load it")).to_be_visible()
@@ -73,12 +89,13 @@ def test_a_long_search_shows_nothing_stale_and_can_be_cancelled(server, new_page
         server.url + link("multiplexor", example="inversion", size=16, method="auto", max_error=1e-3, tab="values")
     )
     expect(page.locator('progress:not([value="0.00"])')).to_be_visible()
-    expect(page.get_by_text("The circuits will appear here")).to_be_visible()
+    expect(page.get_by_text("The circuit will appear here")).to_be_visible()
     press(page, "Cancel")
     expect(page.get_by_text("Stopped early")).to_be_visible()
     assert float(card(page, "Error").inner_text()) <= 1e-3
-    page.get_by_role("button", name="Last page").nth(1).click()
-    expect(page.get_by_text("65,529–65,536 of 65,536")).to_be_visible()
+    press(page, "Exact")
+    page.get_by_role("button", name="Last page").first.click()
+    expect(page.get_by_text("65,521–65,536 of 65,536")).to_be_visible()
 
 
 def test_save_open_undo_reload_and_damaged_links(server, new_page):

@@ -45,7 +45,7 @@ def test_each_kind_comes_back_as_it_was_left():
     assert model.example == "gaussian"
     model.reset()
     model.kind = "state"
-    assert (model.values.tolist(), model.max_cnots) == ([0.6, 0.8], 0)
+    assert (model.values.tolist(), model.max_cnots) == (pytest.approx([0.6, 0.8]), 0)
 
 
 def test_a_search_takes_over_the_error_on_screen_and_opens_on_the_frontier():

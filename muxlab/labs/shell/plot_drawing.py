@@ -130,7 +130,7 @@ def source_data(chart: Chart, piece: Piece) -> dict[str, Any]:
     if layer.mark == "stems":
         return {"x": layer.x, "y0": np.zeros(len(layer.x)), "y1": layer.y}
     if layer.mark == "band":
-        return {"x": np.append(layer.x, layer.x[::-1]), "y": np.append(layer.y, layer.details["top"][::-1])}
+        return {"x": np.append(layer.x, layer.x[::-1]), "y": np.append(layer.details["top"], layer.y[::-1])}
     if layer.mark == "cells":
         left, top, right, bottom, colours = (columns.pop(name) for name in (x, y, "right", "bottom", "colour"))
         return {"left": left, "right": right, "bottom": top, "top": bottom, "fill_color": colours.tolist(), **columns}
