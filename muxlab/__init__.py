@@ -10,8 +10,9 @@ from muxlab.circuits.circuit import Circuit
 from muxlab.plots.frontiers import plot_frontier
 from muxlab.synthesis.clifford_t.conversion import compile_clifford_t, to_clifford_t
 from muxlab.synthesis.diagonals.compilation import compile_diagonal
+from muxlab.synthesis.frontiers import frontier
 from muxlab.synthesis.isometries.compilation import compile_isometry
-from muxlab.synthesis.multiplexors.approximation import approximate, frontier, truncate
+from muxlab.synthesis.multiplexors.approximation import approximate, truncate
 from muxlab.synthesis.multiplexors.error_table import error_table
 from muxlab.synthesis.multiplexors.kept_terms import keep_terms
 from muxlab.synthesis.multiplexors.multiplexor import Multiplexor

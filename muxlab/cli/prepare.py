@@ -5,7 +5,8 @@ from typing import Any
 
 from muxlab.cli.reading import add_read_options, read_options
 from muxlab.cli.synthesis import add_synthesis_options, delivered, synthesised
-from muxlab.readers.numbers import state_in
+from muxlab.linalg.sparse_states import with_qubits
+from muxlab.readers.numbers import any_state_in
 from muxlab.readers.sources import load
 from muxlab.synthesis.clifford_t.budget_split import state_target
 from muxlab.synthesis.states.preparation import METHODS
@@ -14,7 +15,8 @@ from muxlab.synthesis.unitaries.compilation import EFFORTS
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     """Declare the flags of `muxlab prepare`."""
-    parser.add_argument("file", metavar="FILE", help="the amplitudes")
+    parser.add_argument("file", metavar="FILE", help="the amplitudes, dense or sparse, or a PNG image")
+    parser.add_argument("--num-qubits", type=int, metavar="N", help="if there are more than the largest index shows")
     parser.add_argument("--method", choices=METHODS, default="auto")
     parser.add_argument("--effort", choices=EFFORTS, default="fast")
     add_synthesis_options(parser, "max_error", "max_infidelity", "max_cnots")
@@ -23,6 +25,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> dict[str, Any]:
     """Do the work, write any files, and return the figures to print."""
-    state = state_in(load(arguments.file), read_options(arguments)).values
+    state, _ = any_state_in(load(arguments.file), read_options(arguments))
+    state = with_qubits(state, arguments.num_qubits)
     target = state_target(state, method=arguments.method, effort=arguments.effort)
     return delivered(synthesised(arguments, target), arguments)

@@ -69,7 +69,11 @@ def unit_vector(values: Any, *, probabilities: bool = False, named_as_counts: bo
 def _listed(values: Any) -> Any:
     """The numbers of a QuTiP ket or of a mapping. The size is checked before anything is copied."""
     if isinstance(values, Mapping):
-        return _from_mapping(values)
+        qubits, places, numbers = keyed_entries(values)
+        check_state_size(1 << qubits)
+        state = np.zeros(1 << qubits, dtype=complex)
+        state[places] = numbers
+        return state
     check_state_size(length_of(values))
     if not type(values).__module__.startswith("qutip."):
         return values
@@ -78,8 +82,8 @@ def _listed(values: Any) -> Any:
     return values.full()
 
 
-def _from_mapping(entries: Mapping[Any, Any]) -> Array:
-    """From {index: value}, counted from 0, or {bit string: value}, whose last bit is qubit 0."""
+def keyed_entries(entries: Mapping[Any, Any]) -> tuple[int, list[int], Array]:
+    """(qubits, indices, values) of {index: value}, from 0, or of {bit string: value}, whose last bit is qubit 0."""
     if all(isinstance(key, Integral) and int(key) >= 0 for key in entries):
         places, qubits = [int(key) for key in entries], int(max(entries, default=0)).bit_length()
     elif all(isinstance(key, str) and _BIT_STRING.fullmatch(key) for key in entries):
@@ -90,13 +94,10 @@ def _from_mapping(entries: Mapping[Any, Any]) -> Array:
         raise InputError("The keys must all be whole numbers from 0, or all be bit strings such as '01'.")
     if len(set(places)) < len(places):
         raise InputError("Two keys name the same basis state. Give each once.")
-    check_state_size(1 << qubits)
     numbers = as_vector(finite_array(list(entries.values()), "The values"), "The values")
     if len(numbers) != len(places):
         raise InputError("Each key must have one number as its value.")
-    state = np.zeros(1 << qubits, dtype=complex)
-    state[places] = numbers
-    return state
+    return qubits, places, numbers
 
 
 def _square_roots(values: Array) -> Array:

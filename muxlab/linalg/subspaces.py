@@ -22,16 +22,16 @@ def collapsing_cnots(basis: dict[int, int], qubits: int) -> list[tuple[int, int]
     """(control, target) of CNOTs that clear all but the pivots in every vector of the span.
 
     >>> collapsing_cnots(echelon_basis(np.array([0b111])), 3)
-    [(0, 1), (0, 2)]
+    [(0, 2), (0, 1)]
     """
     # Each qubit's bit is the sum of some pivots' bits.
     sums = [sum((vector >> qubit & 1) << pivot for pivot, vector in basis.items()) for qubit in range(qubits)]
     cnots = []
-    while left := [qubit for qubit in range(qubits) if sums[qubit] and qubit not in basis]:
-        moves = ((control, target) for target in left for control in range(qubits) if control != target)
-        control, target = min(moves, key=lambda m: (sums[m[0]] ^ sums[m[1]]).bit_count() - sums[m[1]].bit_count())
-        sums[target] ^= sums[control]
-        cnots.append((control, target))
+    for target in sorted(set(range(qubits)) - set(basis), reverse=True):
+        while sums[target]:
+            _, control = min(((sums[q] ^ sums[target]).bit_count(), q) for q in range(qubits) if q != target)
+            sums[target] ^= sums[control]
+            cnots.append((control, target))
     return cnots
 
 

@@ -124,7 +124,7 @@ def test_other_unnormalised_amplitudes_are_not_taken_for_probabilities(given):
 
 @pytest.mark.parametrize(
     ("given", "message"),
-    [([0.5, -0.5], "at least 0"), ({0: 1, "1": 1}, "keys"), ({"1": 1, "01": 1}, "same"), ({1 << 40: 1}, "41 qubits")],
+    [([0.5, -0.5], "at least 0"), ({0: 1, "1": 1}, "keys"), ({"1": 1, "01": 1}, "same"), ({1 << 100: 1}, "101 qubits")],
 )
 def test_bad_probabilities(given, message):
     with pytest.raises(InputError, match=message):

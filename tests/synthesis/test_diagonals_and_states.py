@@ -102,7 +102,7 @@ def test_padding_and_normalising_are_noticed(scale):
     assert ref.exact_cnots(result, np.array([0.6, 0, -0.8, 0])) == 0
 
 
-@pytest.mark.parametrize(("state", "cause"), [([0, 0], "all zero"), ([1, np.inf], "infinite"), (np.eye(2), "row")])
+@pytest.mark.parametrize(("state", "cause"), [([0, 0], "all zero"), ([1, np.inf], "infinite"), (1j * np.eye(2), "row")])
 def test_bad_states(state, cause):
     with pytest.raises(InputError, match=cause):
         prepare_state(state)

@@ -2,28 +2,31 @@
 
 import re
 from dataclasses import replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from muxlab.base.errors import InputError
 from muxlab.linalg.arrays import Array, finite_array
 from muxlab.linalg.precision import marked
+from muxlab.linalg.sparse_states import MAX_SPARSE_QUBITS, SparseState, image_state
 from muxlab.linalg.states import BRA_REFUSAL, MAX_STATE_QUBITS, check_state_size, unit_vector
 from muxlab.linalg.unitaries import nearest_unitary
 from muxlab.readers.limits import MAX_MATRIX_QUBITS, check_text_size
-from muxlab.readers.numbers.arrays_and_sheets import NumberArray, Sheet
+from muxlab.readers.numbers.arrays_and_sheets import NumberArray, Sheet, shape_text
 from muxlab.readers.numbers.finding.matrices import branch_matrices_in, matrix_in
 from muxlab.readers.numbers.finding.vectors import names_counts, vector_in
 from muxlab.readers.numbers.formats.bracketed import read_bracketed
 from muxlab.readers.numbers.formats.delimited import read_delimited
 from muxlab.readers.numbers.formats.dirac import read_dirac
+from muxlab.readers.numbers.formats.images import PNG_MARK, read_png
 from muxlab.readers.numbers.formats.json_numbers import read_json
 from muxlab.readers.numbers.formats.latex import read_latex
 from muxlab.readers.numbers.formats.npy_and_mat import read_binary
 from muxlab.readers.numbers.formats.octave import octave_variable
 from muxlab.readers.numbers.formats.plain_column import read_plain_column
 from muxlab.readers.numbers.formats.sympy_matrices import read_pretty
+from muxlab.readers.numbers.sparse import keyed_state_in, scipy_state_in
 from muxlab.readers.numbers.text.arithmetic import evaluate
 from muxlab.readers.numbers.text.displays import whole_text
 from muxlab.readers.options import ReadOptions, Wanted
@@ -34,6 +37,8 @@ _PRINTED_BRA = re.compile(r"Quantum object:.{0,200}type ?= ?'?bra")
 
 #: That heading comes first, so only this many characters are searched.
 _HEAD_LENGTH = 1000
+#: An array with fewer columns may be a table of an index, and real and imaginary parts.
+_LEAST_IMAGE_SIDE = 4
 
 
 class Reading(NamedTuple):
@@ -94,8 +99,8 @@ def read_state(
     encoding: str | None = None,
     index: str | None = None,
     probabilities: bool = False,
-) -> Array:
-    """A state, from the formats of `read_angles` or from a sum of kets.
+) -> Any:
+    """A state, from the formats of `read_angles`, a sum of kets, a SciPy sparse vector or a PNG image.
 
     Args:
         path, column, name, decimal, skip_rows, encoding, index: As in `read_angles`.
@@ -103,7 +108,8 @@ def read_state(
         probabilities: Whether the file holds probabilities or counts, whose square roots are the amplitudes.
 
     Returns:
-        A unit vector. It is padded with zeros to a power of two, and normalised, with a notice if need be.
+        A unit vector. It is padded with zeros to a power of two, and normalised, with a notice if need be. A sparse
+        state of more than 24 qubits comes as {bit string: amplitude}, which `prepare_state` takes too.
 
     Raises:
         InputError: If the file cannot be read, is ambiguous, is too large, or holds only zeros.
@@ -115,7 +121,10 @@ def read_state(
         [0.6, 0.0, 0.0, 0.8]
     """
     options = ReadOptions(column, name, None, decimal, pairs, skip_rows, encoding, index, probabilities)
-    return state_in(load(path), options).values
+    state, _ = any_state_in(load(path), options)
+    if isinstance(state, SparseState):
+        return state.dense() if state.qubits <= MAX_STATE_QUBITS else state.by_bit_string()
+    return state
 
 
 def read_matrix(
@@ -158,13 +167,45 @@ def angles_in(source: Source, options: ReadOptions) -> Reading:
 
 
 def state_in(source: Source, options: ReadOptions, max_qubits: int = MAX_STATE_QUBITS) -> Reading:
+    """As a dense vector."""
+    state, description = any_state_in(source, options, max_qubits, max_qubits)
+    if isinstance(state, SparseState):
+        check_state_size(1 << state.qubits, max_qubits)
+    return Reading(state.dense() if isinstance(state, SparseState) else state, description)
+
+
+def any_state_in(
+    source: Source, options: ReadOptions, max_qubits: int = MAX_STATE_QUBITS, max_sparse_qubits: int = MAX_SPARSE_QUBITS
+) -> tuple[Array | SparseState, str]:
+    """(state, description). A state that the file holds sparsely stays so, and has a limit of its own."""
+    source = unpacked(source)
+    data = source.content if isinstance(source.content, bytes) else b""
+    if data.startswith(PNG_MARK):
+        return _image(read_png(data, max_qubits), options, max_qubits, "from a PNG file")
+    if sparse := scipy_state_in(data, options):
+        return sparse, f"Read {_counted(len(sparse.indices), 'entry', 'entries')} of a SciPy sparse vector."
     with np.errstate(all="ignore"):
         content = _content(source, options, "state")
+        if isinstance(content, Sheet) and (sparse := keyed_state_in(content, options, max_sparse_qubits)):
+            return sparse, f"Read {_counted(len(sparse.indices), 'entry', 'entries')} on {sparse.qubits} qubits."
+        if isinstance(content, NumberArray) and _is_image(content.values, options):
+            return _image(content.values, options, max_qubits, content.where)
         found = vector_in(content, options, "state")
     check_state_size(len(found.values), max_qubits)
     state = unit_vector(found.values, probabilities=options.probabilities, named_as_counts=names_counts(found.heading))
     names = ("probability", "probabilities") if options.probabilities else ("amplitude", "amplitudes")
     return _reading(state, content, _counted(len(found.values), *names), found.where)
+
+
+def _is_image(values: Array, options: ReadOptions) -> bool:
+    is_wide = values.ndim == 2 and min(values.shape) >= _LEAST_IMAGE_SIDE and not np.any(values.imag)
+    return is_wide and options.column is None and options.index is None and not options.pairs
+
+
+def _image(pixels: Array, options: ReadOptions, max_qubits: int, where: str) -> Reading:
+    state = image_state(pixels, options.probabilities)
+    check_state_size(len(state), max_qubits)
+    return _reading(state, NumberArray(pixels), f"a {shape_text(pixels)} image", where)
 
 
 def matrix_in_source(

@@ -17,6 +17,7 @@ from muxlab.linalg.arrays import Array
 from muxlab.linalg.lifts import sparsest_lift
 from muxlab.linalg.norms import angle_for_error
 from muxlab.linalg.rotations import direct_sum, rotation
+from muxlab.linalg.sparse_states import SparseState
 from muxlab.synthesis.budget import Budget
 from muxlab.synthesis.chooser import best_of
 from muxlab.synthesis.clifford_t.rounding import FINEST
@@ -73,8 +74,10 @@ def isometry_target(matrix: Array, effort: str) -> Target:
     return Target(partial(compile_checked_isometry, matrix, effort=effort), measure, 2 * matrix.size)
 
 
-def state_target(state: Array, **options: Any) -> Target:
-    """A unit vector, with options for `prepare_state`."""
+def state_target(state: Array | SparseState, **options: Any) -> Target:
+    """A checked state, with options for `prepare_state`. Rounded gates spoil sparsity, so such a state gets a bound."""
+    if isinstance(state, SparseState):
+        return Target(partial(prepare_state, state.by_bit_string(), **options), None, state.qubits * len(state.indices))
     return Target(partial(prepare_state, state, **options), measured_against(state, prepared_by), 2 * len(state))
 
 

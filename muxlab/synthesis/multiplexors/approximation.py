@@ -1,6 +1,6 @@
 """The public calls that approximate a multiplexor."""
 
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from muxlab.base.errors import InputError, check_choice, collect_notices
 from muxlab.base.progress import UNMONITORED, Flag, Monitor, Progress
@@ -13,10 +13,7 @@ from muxlab.synthesis.multiplexors.multiplexor import Multiplexor, as_multiplexo
 from muxlab.synthesis.multiplexors.u2 import U2Multiplexor
 from muxlab.synthesis.multiplexors.u2_bit_deficit import DEFAULT_ROUTE, ROUTES, truncate_u2
 from muxlab.synthesis.portfolio import AUTO, Portfolio
-from muxlab.synthesis.result import Result, cnots_of, walk_of
-
-if TYPE_CHECKING:
-    import pandas as pd
+from muxlab.synthesis.result import Result, walk_of
 
 METHODS, U2_METHODS = ROTATION_PORTFOLIO.names, U2_PORTFOLIO.names
 
@@ -125,44 +122,6 @@ def sketch(mux: Multiplexor, budget: Budget, near: Result | None = None) -> Resu
     with collect_notices():
         noise = budget.tolerate(_noise_in(mux))
     return ROTATION_PORTFOLIO.solve(mux, budget, noise=noise, search_effort=_SLIDER_EFFORT, near=orders)
-
-
-def frontier(
-    mux: AnyMultiplexor,
-    *,
-    method: str = "auto",
-    fit: str = "mean",
-    time_limit: float | None = None,
-    progress: Progress = None,
-    cancel: Flag | None = None,
-) -> "pd.DataFrame":
-    """The error against the CNOT count, from no CNOTs up to the exact circuit.
-
-    Each row is a real circuit. "auto" searches each count only briefly, so `approximate(mux, max_cnots=cnots)` gives
-    that error or a smaller one.
-
-    Args:
-        mux: A `Multiplexor`, its angles, or a `U2Multiplexor`.
-        method: As in `approximate`.
-        fit: As in `approximate`.
-        time_limit: After this many seconds, return the rows so far.
-        progress: True for a bar, or a function of the fraction done.
-        cancel: A `threading.Event`. Once it is set, return the rows so far.
-
-    Returns:
-        A DataFrame with the columns `cnots` and `error`, by rising CNOT count.
-
-    Raises:
-        InputError: An option is unknown, or the search would be too large.
-
-    Example:
-        >>> frontier([0.1, 0.3, 0.8, 1.0]).round(2).values.tolist()
-        [[0.0, 0.45], [2.0, 0.1], [4.0, 0.0]]
-    """
-    import pandas as pd
-
-    results = frontier_results(mux, method, fit, Monitor(progress, time_limit, cancel))
-    return pd.DataFrame({"cnots": [cnots_of(r) for r in results], "error": [r.error for r in results]})
 
 
 def frontier_results(mux: Any, method: str, fit: str = "mean", monitor: Monitor = UNMONITORED) -> list[Result]:

@@ -6,12 +6,13 @@ from muxlab.synthesis.states.growing import Growing
 from muxlab.synthesis.states.numerical import Numerical
 from muxlab.synthesis.states.product_split import ProductSplit
 from muxlab.synthesis.states.pruning import Pruning
+from muxlab.synthesis.states.sparse import Sparse
 from muxlab.synthesis.states.staircase import Staircase
 from muxlab.synthesis.states.uniform import Uniform
 from muxlab.synthesis.states.walsh_cascade import WalshCascade
 
 STATE_PORTFOLIO = Portfolio(
-    [Uniform, WalshCascade, ProductSplit, Staircase, Demultiplexing, Growing, Pruning, Numerical]
+    [Uniform, WalshCascade, ProductSplit, Staircase, Demultiplexing, Sparse, Growing, Pruning, Numerical]
 )
 
 # Two methods build on the others.

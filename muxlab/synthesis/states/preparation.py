@@ -8,10 +8,11 @@ from muxlab.base.errors import check_choice
 from muxlab.base.progress import Flag, Monitor, Progress
 from muxlab.linalg.arrays import Array
 from muxlab.linalg.precision import noise_in_entries
-from muxlab.linalg.states import unit_vector
+from muxlab.linalg.sparse_states import checked_state
 from muxlab.synthesis.budget import Budget
 from muxlab.synthesis.result import Result, with_target
 from muxlab.synthesis.states.methods import STATE_PORTFOLIO
+from muxlab.synthesis.states.sparse_input import portfolio_for
 from muxlab.synthesis.unitaries.compilation import EFFORTS
 
 METHODS = STATE_PORTFOLIO.names
@@ -26,6 +27,7 @@ def prepare_state(
     method: str = "auto",
     effort: str = "fast",
     probabilities: bool = False,
+    num_qubits: int | None = None,
     time_limit: float | None = None,
     progress: Progress = None,
     cancel: Flag | None = None,
@@ -33,13 +35,15 @@ def prepare_state(
     """A circuit that turns |0…0⟩ into the state, phase included, with at most 2**n − n − 1 CNOTs.
 
     Args:
-        amplitudes: A list or an array, a QuTiP ket, or {index or bit string: amplitude} with indices from 0.
+        amplitudes: A list or an array, a QuTiP ket, or an image as a 2-D array of grey levels. Or, for up to 100
+            qubits, a SciPy sparse vector or {index or bit string: amplitude} with indices from 0.
         max_error: Find the fewest CNOTs within this distance between the vectors. With no budget, the circuit is exact.
         max_infidelity: Find the fewest CNOTs within this infidelity.
         max_cnots: Find the least infidelity within this many CNOTs.
         method: "auto" takes the best of all the methods. "walsh" is the cascade of multiplexors.
         effort: With "high", the searches take about twenty times as long.
         probabilities: Whether the numbers are probabilities or counts, whose square roots are the amplitudes.
+        num_qubits: The circuit's qubits, if the state has more than its largest index shows.
         time_limit: After this many seconds, return the best so far.
         progress: True for a bar, or a function of the fraction done.
         cancel: A `threading.Event`. Once it is set, return the best so far.
@@ -48,7 +52,7 @@ def prepare_state(
         The circuit, and its distance from the normalised state.
 
     Raises:
-        InputError: If the numbers are no state, if it has more than 24 qubits, or if two budgets are given.
+        InputError: If the numbers are no state, if it is dense on more than 24 qubits, or if two budgets are given.
 
     Example:
         >>> prepare_state(np.array([1, 0, 0, 0, 0, 0, 0, 1]) / np.sqrt(2)).circuit.cnot_count
@@ -59,9 +63,9 @@ def prepare_state(
     budget = Budget(max_error, max_infidelity, max_cnots)
     check_choice("method", method, METHODS)
     check_choice("effort", effort, EFFORTS)
-    state = unit_vector(amplitudes, probabilities=probabilities)
+    portfolio, state = portfolio_for(checked_state(amplitudes, num_qubits, probabilities), method)
     noise, monitor = budget.tolerate(noise_in_entries(amplitudes)), Monitor(progress, time_limit, cancel)
-    result = STATE_PORTFOLIO.solve(state, budget, monitor, method=method, effort=effort, noise=noise)
+    result = portfolio.solve(state, budget, monitor, method=method, effort=effort, noise=noise)
     return with_target(budget.confirmed(result), "state", state)
 
 

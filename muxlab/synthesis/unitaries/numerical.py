@@ -53,17 +53,9 @@ class Numerical(NumericalMethod[Unitary]):
         # A dense piece only states a bound. Its real circuit is shorter where eigenvalues repeat.
         return solved if solved.cnots < piece.build(0.0, EXACT, monitor.silent()).gates.cnot_count else piece
 
-    @property
-    def _fits_many_counts(self) -> bool:
-        return self.qubits == 3 or (self.qubits == 4 and self.is_high_effort)
-
     def approximate(self, monitor: Monitor) -> Iterator[Result]:
-        if self._fits_many_counts and not monitor.stopped:
+        if (self.qubits == 3 or (self.qubits == 4 and self.is_high_effort)) and not monitor.stopped:
             yield from self.fitted(_MOVES_FOR_A_COUNT * self.is_high_effort, monitor)
-
-    def frontier(self, monitor: Monitor) -> Iterator[Result]:
-        if self._fits_many_counts:
-            yield from self.spread(0, monitor)
 
     def result(self, found: Fit) -> Result:
         return self.target.result(single(*found.gates(), Factor("U", tuple(self.target.qubits))), self.name)

@@ -8,11 +8,13 @@ import numpy as np
 
 from muxlab.base.errors import InputError, quote
 from muxlab.linalg.arrays import Array, bits_for, finite_array
-from muxlab.linalg.states import check_state_size
+from muxlab.linalg.sparse_states import MAX_SPARSE_QUBITS
+from muxlab.linalg.states import MAX_STATE_QUBITS, check_state_size
 from muxlab.readers.limits import MAX_EXPRESSION, check_limit
-from muxlab.readers.numbers.arrays_and_sheets import NumberArray
+from muxlab.readers.numbers.arrays_and_sheets import NumberArray, Sheet
 from muxlab.readers.numbers.formats.latex import arithmetic_of
 from muxlab.readers.numbers.text.arithmetic import evaluate
+from muxlab.readers.numbers.text.cells import Row, cell_of
 
 # Text has had its ⟩ replaced by >.
 _KET = re.compile(r"\| *+([^|<>\s]{1,100}+) *+>")
@@ -26,8 +28,11 @@ _AFTER_FACTOR = re.compile(r"(?<=[\w)])\s*+(?=\|)|(?<=[\d)])\s*+(?=\([^()|]*+\|)
 _LINEARITY_TOLERANCE = 1e-9
 
 
-def read_dirac(text: str) -> NumberArray | None:
-    """The amplitudes, or None if the text is no sum of kets. A table with kets for labels is none."""
+def read_dirac(text: str) -> NumberArray | Sheet | None:
+    """The amplitudes, or None if the text is no sum of kets. A table with kets for labels is none.
+
+    Kets that are too wide for a dense vector give such a table.
+    """
     if "\\rangle" in text or "\\ket" in text:
         text = arithmetic_of(text.rpartition("=")[2])
     if "|" not in text or not _ENDS_AS_SUM.search(text[-MAX_EXPRESSION:]):
@@ -38,10 +43,16 @@ def read_dirac(text: str) -> NumberArray | None:
     if not kets or not is_sum or any(mark in text for mark in ",;\t"):
         return None
     places, size = _places({ket[1] for ket in kets})
-    state = np.zeros(size, dtype=complex)
+    amplitudes = dict.fromkeys(places.values(), 0j)
     for term in _terms(text):
         labels = list(dict.fromkeys(_KET.findall(term)))
-        np.add.at(state, [places[label] for label in labels], _coefficients(term, labels))
+        for label, coefficient in zip(labels, _coefficients(term, labels).tolist(), strict=True):
+            amplitudes[places[label]] += coefficient
+    if size > 1 << MAX_STATE_QUBITS:
+        rows = [Row(0, [f"|{place:0{bits_for(size)}b}>", cell_of(value)]) for place, value in amplitudes.items()]
+        return Sheet(rows, "from a sum of kets")
+    state = np.zeros(size, dtype=complex)
+    state[list(amplitudes)] = list(amplitudes.values())
     return NumberArray(state, "from a sum of kets")
 
 
@@ -54,7 +65,7 @@ def _places(labels: set[str]) -> tuple[dict[str, int], int]:
         raise InputError("The kets differ in their number of bits. Give each the same number.")
     places = {label: int(label, 2 if are_bits else 10) for label in labels}
     size = 1 << (len(next(iter(labels))) if are_bits else bits_for(max(places.values()) + 1))
-    check_state_size(size)
+    check_state_size(size, MAX_SPARSE_QUBITS)
     return places, size
 
 

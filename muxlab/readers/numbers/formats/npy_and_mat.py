@@ -34,7 +34,7 @@ _MAT_SECONDS = 60
 
 
 @contextmanager
-def _reading(what: str) -> Iterator[None]:
+def reading(what: str) -> Iterator[None]:
     """Other libraries raise errors and warnings of every type on a damaged file."""
     try:
         with warnings.catch_warnings(action="ignore"):
@@ -61,7 +61,7 @@ def read_binary(content: bytes, options: ReadOptions, matrix_qubits: int) -> Num
 
 
 def _read_zip(content: bytes, options: ReadOptions, matrix_qubits: int) -> NumberArray | Sheet:
-    with _reading(".npz or .xlsx"), zipfile.ZipFile(io.BytesIO(content)) as archive:
+    with reading(".npz or .xlsx"), zipfile.ZipFile(io.BytesIO(content)) as archive:
         check_limit(sum(member.file_size for member in archive.infolist()), MAX_BYTES, "bytes once unpacked")
         members = archive.namelist()
         if "xl/workbook.xml" in members:
@@ -79,7 +79,7 @@ def _read_zip(content: bytes, options: ReadOptions, matrix_qubits: int) -> Numbe
 def _read_npy(file: IO[bytes], matrix_qubits: int) -> NumberArray:
     """numpy.load would take the memory that the header asks for before any limit could be checked."""
     npy = np.lib.format
-    with _reading(".npy"):
+    with reading(".npy"):
         read_header = npy.read_array_header_1_0 if npy.read_magic(file) == (1, 0) else npy.read_array_header_2_0
         shape, fortran_order, dtype = read_header(file)
         if dtype.kind not in "biufc":
@@ -95,7 +95,7 @@ def _read_mat(content: bytes, name: str | None, matrix_qubits: int) -> NumberArr
     # SciPy's compiled reader can crash the interpreter on a damaged file, so it gets one of its own.
     script = Path(__file__).with_name("mat_to_npz.py")
     command = [sys.executable, "-P", str(script), str(most_numbers(matrix_qubits)), name or ""]
-    with _reading(".mat"):
+    with reading(".mat"):
         run = subprocess.run(command, input=content, capture_output=True, timeout=_MAT_SECONDS, check=False)
         if run.returncode:
             raise ValueError("SciPy cannot read it")
