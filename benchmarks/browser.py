@@ -19,12 +19,13 @@ class Server(NamedTuple):
     url: str
     process: subprocess.Popen[bytes]
     log: Path
+    port: int
 
 
 @contextmanager
-def serving(*arguments: str, **options: Any) -> Iterator[Server]:
-    """Run `python -m` with these arguments and a free --port, until it listens."""
-    with socket.create_server(("127.0.0.1", 0)) as probe:
+def serving(*arguments: str, port: int = 0, **options: Any) -> Iterator[Server]:
+    """Run `python -m` with these arguments and a --port, by default a free one, until it listens."""
+    with socket.create_server(("127.0.0.1", port)) as probe:
         port = probe.getsockname()[1]
     with tempfile.TemporaryDirectory() as folder, open(Path(folder, "log"), "wb") as log:
         command = [sys.executable, "-m", *arguments, "--port", str(port)]
@@ -34,7 +35,7 @@ def serving(*arguments: str, **options: Any) -> Iterator[Server]:
                 if process.poll() is not None:
                     raise RuntimeError(Path(log.name).read_text())
                 time.sleep(0.1)
-            yield Server(f"http://localhost:{port}/", process, Path(log.name))
+            yield Server(f"http://localhost:{port}/", process, Path(log.name), port)
         finally:
             process.terminate()
             process.wait()

@@ -14,9 +14,10 @@ from tornado.websocket import WebSocketClosedError
 
 from muxlab.base.errors import InputError, quote
 from muxlab.labs.login import Login
+from muxlab.labs.registry import LABS
+from muxlab.labs.shell import warm_up
 from muxlab.labs.shell.panel_internals import add_route
 from muxlab.labs.viewers import MultiplexorLab
-from muxlab.workers.pool import warm_up
 
 _LOOPBACK = ("localhost", "127.0.0.1")
 _LAST_PORT = 65535
@@ -91,7 +92,12 @@ def serve(
     if prefix:
         # Relative addresses need the closing slash, and Panel would add it only after the login.
         add_route(server, re.escape(prefix), RedirectHandler, {"url": f"{prefix}/"})
-    warm_up()
+    # Importing a page while serving would hold up every visitor.
+    for lab in LABS.values():
+        _ = lab.page
+    if not open_browser:
+        # Otherwise the first view comes first, and the page asks for this once it is drawn.
+        warm_up.start()
     url = f"http://{'localhost' if address in ('0.0.0.0', '::') else address}:{port}{prefix}/"
     server.io_loop.asyncio_loop.set_exception_handler(report_unless_visitor_left)
     server.start()

@@ -1,27 +1,33 @@
 """The frame around the labs: navigation, undo, saving, links, exports, tours and the gallery."""
 
 from collections.abc import Callable
-from functools import cache
 from html import escape
-from typing import Any
+from typing import Any, NamedTuple
 
 import panel as pn
 
 from muxlab.base.errors import InputError
 from muxlab.labs.collection import Labs
 from muxlab.labs.registry import LABS
-from muxlab.labs.shell import markup, snapshots
+from muxlab.labs.shell import markup, snapshots, warm_up
+from muxlab.labs.shell.address_bar import AddressBar
 from muxlab.labs.shell.components import Html, static
+from muxlab.labs.shell.guided_tour import GuidedTour
+from muxlab.labs.shell.header import header_html
 from muxlab.labs.shell.input_panel import TOO_LARGE
 from muxlab.labs.shell.model import LabModel
 from muxlab.labs.shell.page import Page
+from muxlab.labs.shell.state import State, arrays_in, differences
 from muxlab.labs.shell.visit import Visit
 from muxlab.readers.sources import Source
 
-_LOGO = (
-    '<svg width="22" height="22" viewBox="-11 -11 22 22" aria-hidden="true"><circle r="9" fill="none" '
-    'stroke="currentColor" stroke-width="2.5"/><path d="M0-9a9 9 0 0 1 0 18z" fill="currentColor"/></svg>'
-)
+
+class _Origin(NamedTuple):
+    """Where a lab's input came from. It holds for as long as the lab has these arrays."""
+
+    lab: str
+    description: str
+    arrays: State
 
 
 class Workbench:
@@ -31,13 +37,14 @@ class Workbench:
         self._labs, self._lab = labs, lab
         self._pages: dict[str, Page] = {}
         self._watchers: list[tuple[LabModel, Any]] = []
-        self._tour_step: int | None = None
-        self._has_read_address = False
+        self._origins: dict[str, _Origin] = {}
+        self._tour: GuidedTour | None = None
         self._visit = Visit(self._on_message, self.open_lab, labs)
+        self._address = AddressBar(self._visit.bridge, labs)
         self._header = Html(on_press=self._press, on_file=self._open_file, styles={"z-index": "10"})
-        self._tour = Html(on_press=self._press)
+        self._strip = Html(on_press=self._press)
         self._body = pn.Column(sizing_mode="stretch_width", margin=0)
-        parts = self._visit.bridge, self._header, self._tour, self._visit.banner, self._body
+        parts = self._visit.bridge, self._header, self._strip, self._body, self._visit.notice.layout
         self.layout = pn.Column(*parts, sizing_mode="stretch_width", margin=0, stylesheets=[static("root.css")])
         self._show(lab)
         self._visit.root = self.layout
@@ -56,14 +63,18 @@ class Workbench:
         for model, watcher in self._watchers:
             model.param.unwatch(watcher)
         self._visit.jobs.close()
+        self._end_tour()
         return Workbench(self._labs, self._lab)
 
-    def open_lab(self, lab: str, **state: Any) -> None:
-        """Go to a lab, in the given state if there is one."""
+    def open_lab(self, lab: str, origin: str = "", **state: Any) -> None:
+        """Go to a lab, in the given state if there is one. `origin` says what in the present lab that state is."""
         if state:
             self._labs[lab].reset(**state)
+            description = origin or f"a part of the circuit in the {LABS[self._lab].title} lab"
+            self._origins[lab] = _Origin(self._lab, description, State(**arrays_in(self._labs[lab].state)))
         if lab != self._lab:
-            self._tour_step = None
+            self._end_tour()
+            self._address.begin_entry()
         self._show(lab)
 
     def _show(self, lab: str) -> None:
@@ -73,9 +84,10 @@ class Workbench:
             self._pages[lab] = LABS[lab].page(model, self._visit)
             watcher = model.param.watch(lambda *events: self._model_changed(lab), model.fields(), onlychanged=False)
             self._watchers.append((model, watcher))
+        self._visit.notice.widgets = self._pages[lab].controls.widgets
         for name, page in self._pages.items():
             page.set_hidden(name != lab)
-        self._changed(lab)
+        self._refresh()
         for name, page in self._pages.items():
             page.layout.visible = name == lab
         if is_new:
@@ -83,62 +95,44 @@ class Workbench:
             self._visit.bridge.ask(controls=True)
 
     def _model_changed(self, lab: str) -> None:
+        if lab == self._lab:
+            with self._visit.together():
+                self._visit.notice.clear()
+                self._refresh()
+
+    def _refresh(self) -> None:
         with self._visit.together():
-            if lab == self._lab:
-                self._visit.clear()
-            self._changed(lab)
+            self._pages[self._lab].refresh()
+            self._refresh_frame()
 
-    def _changed(self, lab: str) -> None:
-        if lab != self._lab:
-            return
-        with self._visit.together():
-            self._pages[lab].refresh()
-            self._header.html, self._tour.html = self._header_html(), self._tour_html()
-            if self._has_read_address:
-                self._visit.bridge.address = {"lab": lab, "fragment": self._labs.fragment(lab)}
+    def _refresh_frame(self) -> None:
+        model = self._model
+        self._header.html = header_html(self._lab, tuple(model.files()), model.can_undo, model.can_redo, self.owns_page)
+        self._strip.html = self._origin_html() if self._tour is None else self._tour.html()
+        # During a tour the address stays that of the user's own work, so that a reload returns to it.
+        if self._tour is None:
+            self._address.show(self._lab)
 
-    def _header_html(self) -> str:
-        model, button = self._model, markup.button
-        exports = [button(f"file:{label}", label) for label in model.files()]
-        tools = [
-            button("tour", "Tour", "A short guided tour of this lab"),
-            markup.menu("Gallery", _gallery_links(self._lab)),
-            button("undo", "↶", "Undo (Ctrl+Z)", aria_label="Undo", disabled=not model.can_undo),
-            button("redo", "↷", "Redo (Ctrl+Y)", aria_label="Redo", disabled=not model.can_redo),
-            markup.file_button("Open", "Open a saved lab"),
-            button("save", "Save", "Save this lab as a file"),
-            button("link", "Link", "Copy a link that restores this view"),
-            markup.menu("Export", [button("python", "Copy as Python"), *exports]),
-            button("theme", "◐", "Light or dark", aria_label="Light or dark") * self._visit.owns_page,
-        ]
-        navigation = markup.tabs({name: lab.title for name, lab in LABS.items()}, self._lab, "Labs", "", "lab:")
-        return f'<header><h1>{_LOGO}muxlab</h1>{navigation}<div class="tools">{"".join(tools)}</div></header>'
-
-    def _tour_html(self) -> str:
-        if self._tour_step is None:
+    def _origin_html(self) -> str:
+        origin = self._origins.get(self._lab)
+        if origin is None or differences(origin.arrays, self._model.state):
             return ""
-        step, steps = self._tour_step, LABS[self._lab].tour
-        buttons = [
-            markup.button("tour-back", "Back", disabled=step == 0),
-            markup.button("tour-next", "Next" if step + 1 < len(steps) else "Finish", kind="primary"),
-            markup.button("tour-end", "✕", kind="small", aria_label="End the tour"),
-        ]
-        text = f"<div><b>{step + 1} of {len(steps)}.</b> {escape(steps[step][0])}</div>"
-        return f'<div class="banner" role="region" aria-label="Tour" aria-live="polite">{text}{"".join(buttons)}</div>'
+        text = f"This input is {escape(origin.description)}. Undo brings back what was here before."
+        back = markup.button(f"lab:{origin.lab}", f"Back to {LABS[origin.lab].title}")
+        return f'<div class="strip" role="region" aria-label="Origin"><div>{text}</div>{back}</div>'
 
     def _press(self, key: str) -> None:
         name, _, argument = key.partition(":")
-        model, bridge, step = self._model, self._visit.bridge, self._tour_step or 0
+        model, bridge = self._model, self._visit.bridge
         actions: dict[str, Callable[[], object]] = {
             "lab": lambda: self.open_lab(argument),
             "gallery": lambda: self._open_example(argument),
-            "tour": lambda: self._go_to_step(0),
-            "tour-back": lambda: self._go_to_step(step - 1),
-            "tour-next": lambda: self._go_to_step(step + 1),
-            "tour-end": lambda: self._go_to_step(-1),
+            "tour": self._begin_tour,
+            "tour-step": lambda: self._step_tour(int(argument)),
+            "tour-end": self._end_tour,
             "undo": model.undo,
             "redo": model.redo,
-            "save": lambda: bridge.download(f"{self._lab}.muxlab.json", model.snapshot()),
+            "save": self._save,
             "link": self._share,
             "python": self._copy_python,
             "file": lambda: bridge.download(*self._when_ready().files()[argument]()),
@@ -153,25 +147,38 @@ class Workbench:
         return self._model
 
     def _open_example(self, label: str) -> None:
-        self._go_to_step(-1)
+        self._end_tour()
         self._model.reset(**LABS[self._lab].gallery[label])
 
-    def _go_to_step(self, step: int) -> None:
-        self._tour_step = step if 0 <= step < len(LABS[self._lab].tour) else None
-        if self._tour_step is not None:
-            self._model.reset(**LABS[self._lab].tour[step][1])
-        self._tour.html = self._tour_html()
+    def _begin_tour(self) -> None:
+        self._tour = self._tour or GuidedTour(self._model)
+        self._step_tour(-self._tour.step)
+
+    def _step_tour(self, steps: int) -> None:
+        if self._tour is not None and self._tour.has_step(self._tour.step + steps):
+            self._tour.go_to(self._tour.step + steps)
+            self._refresh_frame()
+        else:
+            self._end_tour()
+
+    def _end_tour(self) -> None:
+        tour, self._tour = self._tour, None
+        if tour is not None:
+            tour.give_back()
+            self._refresh_frame()
+
+    def _save(self) -> None:
+        self._visit.bridge.download(f"{self._lab}.muxlab.json", self._model.snapshot())
 
     def _share(self) -> None:
         try:
             link = self._model.link()
         except InputError:
             self._visit.say("This input is too large for a link, so here is the lab as a file. Share that.")
-            self._visit.bridge.download(f"{self._lab}.muxlab.json", self._model.snapshot())
-            return
+            return self._save()
         if self._visit.owns_page:
             self._visit.bridge.ask(link=link)
-            self._visit.say("The link is on the clipboard, and in the address bar.")
+            self._visit.say("The link is on the clipboard" + (", and in the address bar." * (not self._tour) or "."))
         else:
             self._visit.say("Put this after the dashboard’s address, or give it to model.restore.", code=link)
 
@@ -185,6 +192,7 @@ class Workbench:
             if source is None:
                 raise InputError(TOO_LARGE)
             lab, state = snapshots.parse(source.content)
+            self._end_tour()
             self._labs[lab].reset(**state)
             self.open_lab(lab)
 
@@ -192,22 +200,14 @@ class Workbench:
 
     def _on_message(self, message: dict[str, Any]) -> None:
         if "key" in message:
-            return self._press(str(message["key"]))
+            self._press(str(message["key"]))
+        elif "ping" in message:
+            self._visit.bridge.ask(pong=True)
+        elif "drawn" in message:
+            warm_up.start()
+        else:
+            self._visit.attempt(lambda: self._follow_address(message))
 
-        def follow() -> None:
-            try:
-                self._labs.recall(message["kept"])
-                if message["open"]:
-                    self.open_lab(self._labs.follow(str(message["open"])))
-            finally:
-                self._has_read_address = True
-
-        self._visit.attempt(follow)
-
-
-@cache
-def _gallery_links(lab: str) -> list[str]:
-    return [
-        f'<a href="{snapshots.to_link(lab, state)}" data-key="gallery:{escape(label)}">{escape(label)}</a>'
-        for label, state in LABS[lab].gallery.items()
-    ]
+    def _follow_address(self, message: dict[str, Any]) -> None:
+        self._end_tour()
+        self._show(self._address.read(message) or self._lab)

@@ -79,12 +79,6 @@ def _take_worker() -> _Worker:
     return _Worker()
 
 
-def warm_up() -> None:
-    """Start a worker ahead of the first call. If that fails, the call will say so."""
-    with suppress(WorkerError):
-        _idle.append(_take_worker())
-
-
 class Call:
     """One call of an importable function in a worker. One thread runs it, and any other may stop or kill it."""
 

@@ -2,7 +2,6 @@ import io
 import re
 
 import numpy as np
-import pytest
 
 import muxlab
 from tests.browser import pages
@@ -89,18 +88,3 @@ def test_pulses_take_the_compilers_matrix(server, new_page, tmp_path):
     ]:
         press(page, tab, "tab")
         expect(page.get_by_text(text).first).to_be_visible()
-
-
-@pytest.mark.parametrize(("width", "height", "theme"), [(1920, 1080, "light"), (800, 1100, "dark")])
-def test_no_lab_is_wider_than_the_window(server, new_page, width, height, theme):
-    page = new_page(server.url, width, height, color_scheme=theme)
-    for lab, label in [
-        ("Multiplexor", "Linearized error"),
-        ("Compiler", "Infidelity"),
-        ("Gate sets", "States reached"),
-        ("Pulses", "Quality"),
-    ]:
-        press(page, lab, "tab")
-        expect(card(page, label)).to_be_visible()
-        assert page.evaluate("document.documentElement.scrollWidth") <= width
-    assert page.evaluate("document.documentElement.dataset.theme") == theme

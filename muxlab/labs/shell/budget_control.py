@@ -12,14 +12,14 @@ from muxlab.labs.shell.controls import Controls, Following, typed_number
 from muxlab.labs.shell.layout import column, row
 from muxlab.labs.shell.model import LabModel
 from muxlab.labs.shell.state import BUDGETS, State, budget_in
+from muxlab.labs.shell.wording import BUDGET_LABELS
 
-_BUDGET_LABELS = {"max_error": "Error at most", "max_infidelity": "Infidelity at most", "max_cnots": "CNOTs at most"}
 _SLIDER_STEPS = 60
 
 
 def budget_text(state: State) -> str:
     """Such as "error at most 0.01"."""
-    limits = (f"{_BUDGET_LABELS[name]} {markup.number(value)}" for name, value in budget_in(state).items())
+    limits = (f"{BUDGET_LABELS[name]} {markup.number(value)}" for name, value in budget_in(state).items())
     return next(limits, "exact").replace("Error", "error").replace("Infidelity", "infidelity")
 
 
@@ -67,7 +67,7 @@ def budget_control(
         model.update(**{kind(model.state) or "max_error": value})
 
     def options(state: State) -> dict[str, str]:
-        return {label or _BUDGET_LABELS[name]: name for name, label in allowed(state).items()}
+        return {label or BUDGET_LABELS[name]: name for name, label in allowed(state).items()}
 
     def has_value(state: State) -> bool:
         return bool(kind(state))

@@ -62,13 +62,13 @@ class Html(JSComponent):
 
 
 class Bridge(JSComponent):
-    """The address bar, downloads and the clipboard."""
+    """The address bar, the connection to the server, downloads and the clipboard."""
 
     #: The style of the whole page. Empty in a notebook, where the page is not muxlab's.
     page_css = param.String()
     address = param.Dict(default={})
 
-    _esm = static("bridge.js")
+    _esm = static("connection.js") + static("address.js") + static("bridge.js")
 
     def __init__(self, on_message: Callable[[dict[str, Any]], object], owns_page: bool) -> None:
         super().__init__(page_css=static("page.css") if owns_page else "", margin=0, height=0)

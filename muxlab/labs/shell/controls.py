@@ -55,6 +55,8 @@ class Controls:
         self.model, self.visit = model, visit
         self._followers: list[tuple[Any, dict[str, Callable[[State], Any]]]] = []
         self._syncing = False
+        #: By the parameter that each sets, for messages to name them.
+        self.widgets: dict[str, Any] = {}
 
     def follow(self, part: Any, **attributes: Following) -> Any:
         """Keep attributes of a widget or layout equal to functions of the state."""
@@ -83,7 +85,8 @@ class Controls:
         """A widget that Panel links to a parameter and its bounds. The model must take every value that it offers."""
         state = self.model.state
         opening = {key: value(state) if callable(value) else value for key, value in attributes.items()}
-        return self.follow(widget(kind, label, hover, self.model.param[name], **opening), **attributes)
+        self.widgets[name] = widget(kind, label, hover, self.model.param[name], **opening)
+        return self.follow(self.widgets[name], **attributes)
 
     def checkbox(self, label: str, name: str, **more: Following) -> Any:
         return self.from_param(pn.widgets.Checkbox, label, "", name, **more)
@@ -123,6 +126,8 @@ class Controls:
             if not self.visit.attempt(lambda: action(event.new)) and kind is not pn.widgets.TextInput:
                 self.sync()
 
+        if isinstance(change, str):
+            self.widgets[change] = made
         made.param.watch(changed, "value_throttled" if throttled else "value")
         return self.follow(made, **attributes)
 
@@ -141,4 +146,5 @@ class Controls:
         def change(text: str) -> None:
             self.model.update(**{name: typed_number(text, label)})
 
-        return self.text(label, hover, change, value=lambda s: f"{getattr(s, name):.9g}", **more)
+        self.widgets[name] = self.text(label, hover, change, value=lambda s: f"{getattr(s, name):.9g}", **more)
+        return self.widgets[name]

@@ -2,9 +2,7 @@
 
 import time
 
-import numpy as np
-
-from muxlab.labs.shell.state import State, differences
+from muxlab.labs.shell.state import State, arrays_in, differences
 
 # Together these bound what one visitor can make the server hold.
 _MAX_STEPS = 100
@@ -40,7 +38,7 @@ class History:
 def _bounded(states: list[State]) -> list[State]:
     sizes: dict[int, int] = {}
     for age, state in enumerate(reversed(states)):
-        sizes.update({id(value): value.nbytes for value in vars(state).values() if isinstance(value, np.ndarray)})
+        sizes.update({id(value): value.nbytes for value in arrays_in(state).values()})
         if age and (age == _MAX_STEPS or sum(sizes.values()) > _MAX_BYTES):
             return states[-age:]
     return states

@@ -1,6 +1,7 @@
 """The controls for a lab's input: an example, or the user's own numbers, pasted or uploaded."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import panel as pn
@@ -10,13 +11,16 @@ from muxlab.base.progress import UNMONITORED
 from muxlab.labs.shell import markup
 from muxlab.labs.shell.components import Html
 from muxlab.labs.shell.controls import Controls, widget
+from muxlab.labs.shell.fold import Fold
 from muxlab.labs.shell.input_model import InputKind, decompile, read_numbers
 from muxlab.labs.shell.jobs import Handlers
 from muxlab.labs.shell.layout import column, row
+from muxlab.labs.shell.reading_options import ReadingOptions
+from muxlab.labs.shell.resizing import ways_to_resize
 from muxlab.labs.shell.state import State
+from muxlab.linalg.arrays import is_power_of_two
 from muxlab.readers.limits import MAX_BYTES
 from muxlab.readers.numbers import Reading
-from muxlab.readers.options import INDICES, ReadOptions
 from muxlab.readers.sources import Source
 
 TOO_LARGE = f"The file is larger than the limit of {MAX_BYTES // 1_000_000} MB."
@@ -26,10 +30,10 @@ _QUICK_TEXT = 30_000
 _MAX_PASTED = 5_000_000
 _LABELS = {
     "paper": "The paper’s example",
-    "sorted": "Sorted random (my_moo 1)",
-    "decreasing": "Decreasing (my_moo 2)",
-    "plateaus": "Two plateaus (my_moo 3)",
-    "step": "A step (my_moo 4)",
+    "sorted": "Random, sorted",
+    "decreasing": "Random, decreasing",
+    "plateaus": "Two plateaus",
+    "step": "A step",
     "counterexample": "The 7/8 counterexample",
     "inversion": "Eigenvalue inversion",
     "payoff": "Option payoff",
@@ -43,28 +47,6 @@ _LABELS = {
     "product": "Product of two random",
 }
 _RANDOM = ("sorted", "decreasing", "random", "product", "ising")
-
-
-def fold(title: str, build: Callable[[], Any], controls: Controls) -> Any:
-    """A part of the sidebar that is built when it is first opened."""
-
-    def toggle(key: str) -> None:
-        if len(box) == 1:
-            box.append(build())
-            controls.sync()
-            controls.visit.bridge.ask(controls=True)
-        else:
-            box[1].visible = not box[1].visible
-        head.html = label(box[1].visible)
-
-    def label(is_open: bool) -> str:
-        return markup.button(
-            "fold", f"{'▾' if is_open else '▸'} {title}", kind="fold", aria_expanded=str(is_open).lower()
-        )
-
-    head = Html(label(False), toggle)
-    box = column(head, gap=4)
-    return box
 
 
 class InputControl:
@@ -81,7 +63,6 @@ class InputControl:
         self._controls, self._kind, self._adapt = controls, kind, adapt
         self._sample, self._extras = sample, extras
         self._model, self._visit = controls.model, controls.visit
-        self._options: dict[str, Any] = {}
         self._last: tuple[Source, bool] | None = None
         self._input_then: Any = None
         size_field = kind(self._model.state).size_field
@@ -90,7 +71,7 @@ class InputControl:
         )
         seed = controls.bound(pn.widgets.IntInput, "Seed", "", "seed", start=0, visible=lambda s: s.example in _RANDOM)
         example = controls.select("Example", "", "example", self._examples)
-        self.layout = column(row(example, size), seed, fold("Your own numbers", self._own, controls), gap=4)
+        self.layout = column(row(example, size), seed, Fold("Your own numbers", self._own, controls).layout, gap=4)
 
     def _examples(self, state: State) -> dict[str, str]:
         named = {_LABELS.get(name, name[0].upper() + name[1:]): name for name in self._kind(state).examples}
@@ -106,38 +87,8 @@ class InputControl:
         buttons += [markup.button("circuit", "Decompile", "Read the box as SEO, English or OpenQASM")] * takes_circuits
         buttons.append(markup.file_button("Upload", "Text, CSV, JSON, .npy, .npz, .mat or .xlsx"))
         actions = Html(f'<div class="line" style="gap:6px">{"".join(buttons)}</div>', self._press, self._upload)
-        # A warning names this option, so it stands in view and not among the folded ones.
-        roots = self._options["probabilities"] = self._controls.follow(
-            widget(pn.widgets.Checkbox, "probabilities: take the square roots"),
-            visible=lambda state: getattr(state, "kind", "") == "state",
-        )
-        roots.param.watch(lambda event: self._read_again(), "value")
-        options = fold("Reading options", self._reading_options, self._controls)
-        return column(self._pasted, actions, roots, *self._extras(), options)
-
-    def _reading_options(self) -> Any:
-        made = {
-            "column": widget(pn.widgets.TextInput, "column", "A header’s name, a number counted from 1, or all."),
-            "name": widget(pn.widgets.TextInput, "name", "The array, variable, sheet or JSON key."),
-            "unit": widget(
-                pn.widgets.Select, "unit", options={"as marked": "", "radians": "radians", "degrees": "degrees"}
-            ),
-            "decimal": widget(pn.widgets.Select, "decimal", options={"detect": "", "point": ".", "comma": ","}),
-            "skip_rows": widget(pn.widgets.IntInput, "skip_rows", start=0),
-            "encoding": widget(pn.widgets.TextInput, "encoding", placeholder="detect"),
-            "index": widget(
-                pn.widgets.Select,
-                "index",
-                "What the keys or the index column are.",
-                options={"detect": "", **{name: name for name in INDICES}},
-            ),
-            "pairs": widget(pn.widgets.Checkbox, "pairs: real and imaginary side by side"),
-        }
-        self._options.update(made)
-        for option in made.values():
-            option.param.watch(lambda event: self._read_again(), "value")
-        parts = list(made.values())
-        return column(*(row(*parts[start : start + 2]) for start in range(0, len(parts), 2)))
+        self._options = ReadingOptions(self._controls, self._read_again)
+        return column(self._pasted, actions, self._options.probabilities, *self._extras(), self._options.layout)
 
     def _press(self, key: str) -> None:
         text = self._pasted.value_input or self._pasted.value
@@ -165,6 +116,7 @@ class InputControl:
     def _read(self, source: Source, is_circuit: bool) -> None:
         self._last, self._input_then = (source, is_circuit), self._input()
         kind, jobs = self._kind(self._model.state), self._visit.jobs
+        self._visit.notice.offer_hints = self._options.offer
         prefix = f"{source.name}: " if source.name else ""
 
         def take(reading: Reading, notices: list[str]) -> None:
@@ -172,7 +124,7 @@ class InputControl:
                 self._visit.attempt(lambda: self._apply(kind, reading, [prefix + reading.description, *notices]))
 
         def start() -> None:
-            options = ReadOptions(**{name: part.value for name, part in self._options.items() if part.value})
+            options = self._options.value
             work: tuple[Any, ...] = (
                 (decompile, source, kind.sizes[-1]) if is_circuit else (read_numbers, kind.read, source, options)
             )
@@ -187,11 +139,21 @@ class InputControl:
         self._visit.attempt(start)
 
     def _apply(self, kind: InputKind, reading: Reading, notices: list[str]) -> None:
+        if not is_power_of_two(len(reading.values)) and len(reading.values) > 0:
+            return self._offer_to_resize(kind, reading, notices)
         self._model.update(**{kind.field: self._adapt(reading.values)})
         self._input_then = self._input()
         shown = ", ".join(markup.complex_number(complex(value), 4) for value in reading.values.flat[:4])
         for notice in (notices[0], f"It begins {shown}.", *notices[1:]):
             notify(notice)
+
+    def _offer_to_resize(self, kind: InputKind, reading: Reading, notices: list[str]) -> None:
+        def resize(label: str, way: Callable[[], Any]) -> None:
+            self._apply(kind, reading._replace(values=way()), [f"{notices[0]} Then: {label.lower()}.", *notices[1:]])
+
+        ways = ways_to_resize(reading.values, kind.sizes[-1])
+        text = " ".join([*notices, "Their number must be a power of two."])
+        self._visit.say(text, True, offers={label: partial(resize, label, way) for label, way in ways.items()})
 
 
 def _is_own(state: State) -> bool:

@@ -13,7 +13,8 @@ from typing import Any
 
 from muxlab.base.errors import InputError, WorkerError
 from muxlab.base.extras import MissingExtra
-from muxlab.base.progress import Cancelled
+from muxlab.base.progress import Cancelled, Monitor
+from muxlab.labs.shell import warm_up
 from muxlab.workers.pool import Call, WorkerLost, usable_cores
 
 #: After this many seconds a job is asked for its best so far, so that one visitor cannot hold a core for a whole class.
@@ -47,6 +48,28 @@ class Handlers:
     waiting: Callable[[None], None] = lambda nothing: None
 
 
+class _Remark(str):
+    """What the library logs during a job, such as that it must first compile a search. It travels as a preview."""
+
+
+class _RemarkSender(logging.Handler):
+    def __init__(self, monitor: Monitor) -> None:
+        super().__init__(logging.WARNING)
+        self._monitor = monitor
+
+    def emit(self, record: logging.LogRecord) -> None:
+        self._monitor.preview(_Remark(record.getMessage()))
+
+
+def _with_remarks(function: Callable[..., Any], arguments: tuple[Any, ...], monitor: Monitor) -> Any:
+    log, sender = logging.getLogger("muxlab"), _RemarkSender(monitor)
+    log.addHandler(sender)
+    try:
+        return function(*arguments, monitor)
+    finally:
+        log.removeHandler(sender)
+
+
 class _NeverBegan(Exception):
     """The job was stopped while it waited for a slot."""
 
@@ -55,7 +78,7 @@ class _Job:
     def __init__(self, call: Call) -> None:
         self._call = call
         self._timers: list[threading.Timer] = []
-        self.is_abandoned = False
+        self.is_abandoned = self.has_remarked = False
 
     def stop(self, grace: float = _GRACE_AT_TIME_LIMIT) -> None:
         """Ask for the best so far, and end the process if it does not come."""
@@ -81,6 +104,8 @@ class _Job:
         finally:
             for timer in self._timers:
                 timer.cancel()
+            if self._call.is_killed:
+                warm_up.renew()
 
     @contextmanager
     def _slot(self, slots: threading.Semaphore, deliver: Deliver) -> Iterator[None]:
@@ -115,21 +140,28 @@ def _message_for(error: Exception) -> str:
 class Jobs:
     """One visitor's work. A new job replaces the one of the same name, whose result is then never delivered."""
 
-    def __init__(self, schedule: Callable[[Callable[[], None]], None]) -> None:
-        """`schedule` runs a handler on the thread that owns the page."""
-        self._schedule = schedule
+    def __init__(
+        self, schedule: Callable[[Callable[[], None]], None], remark: Callable[[str], None] = lambda text: None
+    ) -> None:
+        """`schedule` runs a handler on the page's thread. `remark` gets why a job is slow, and "" when it has ended."""
+        self._schedule, self._remark = schedule, remark
         self._running: dict[object, _Job] = {}
         self._slots = threading.Semaphore(JOBS_PER_VISITOR)
 
     def start(self, name: object, handlers: Handlers, function: Callable[..., Any], *arguments: Any) -> None:
         """Run `function(*arguments, monitor)`."""
         self.abandon(name)
-        self._running[name] = job = _Job(Call(function, arguments, takes_monitor=True))
+        self._running[name] = job = _Job(Call(_with_remarks, (function, arguments), takes_monitor=True))
 
         def handle(kind: str, value: Any) -> None:
             if job.is_abandoned:
                 return
+            if isinstance(value, _Remark):
+                job.has_remarked = True
+                return self._remark(value)
             if kind in ("done", "failed"):
+                if job.has_remarked:
+                    self._remark("")
                 # A page may run its callbacks out of order, and a late report must not cover the result.
                 self._running.pop(name).is_abandoned = True
             getattr(handlers, kind)(*(value if kind == "done" else [value]))

@@ -6,6 +6,14 @@ import panel as pn
 
 from muxlab.labs.shell.components import Html
 
+#: In pixels. Below this, the sidebar, the views and their margins do not fit side by side.
+_PHONE_WIDTH = 748
+
+
+def on_phones(style: str, children: str = "") -> str:
+    """A style sheet for a part, and for its children, that holds only on a narrow screen."""
+    return f"@media (width < {_PHONE_WIDTH}px){{:host{{{style}!important}}:host>*{{{children}!important}}}}"
+
 
 def column(*parts: Any, gap: int = 8, **options: Any) -> Any:
     styles = {"gap": f"{gap}px", "min-width": "0", **options.pop("styles", {})}

@@ -104,9 +104,8 @@ def change(before: float, after: float) -> str:
 
 def busy(text: str, fraction: float, stop_key: str) -> str:
     stop = button(stop_key, "Cancel", "Stop, and take the best result so far")
-    return (
-        f'<div class="card busy" role="status">{escape(text)}<progress value="{fraction:.2f}"></progress>{stop}</div>'
-    )
+    bar = f'<progress value="{fraction:.2f}" aria-label="Work done"></progress>'
+    return f'<div class="card busy" role="status">{escape(text)}{bar}{stop}</div>'
 
 
 def table(header: Sequence[str], rows: Iterable[Sequence[str]], chosen: int | None = None, named: bool = False) -> str:

@@ -9,7 +9,7 @@ from muxlab.labs.shell import markup
 from muxlab.labs.shell.components import Html
 from muxlab.labs.shell.controls import Controls
 from muxlab.labs.shell.jobs import Handlers
-from muxlab.labs.shell.layout import column, row
+from muxlab.labs.shell.layout import column, on_phones, row
 from muxlab.labs.shell.model import LabModel
 from muxlab.labs.shell.side_work import SideWork
 from muxlab.labs.shell.state import Outcome, State
@@ -33,10 +33,12 @@ class Page:
         self._cancelled = False
         self._hidden = False
         self.t_count = TCountCard(self)
-        self._headline = Html(on_press=self._press)
+        # On a phone the figures come first, then the settings, and then the views.
+        self._headline = Html(on_press=self._press, stylesheets=[on_phones("order:-1")])
         sidebar, self._body = self.build()
         side = column(*sidebar, styles={"flex": "1 1 max(250px, 19vw)"})
         main = column(self._headline, self._body.layout, gap=10, styles={"flex": "1000 1 450px"})
+        main.stylesheets = [on_phones("display:contents", children="flex:1 1 100%")]
         self.layout = row(side, main, gap=16, wrap=True)
         self.layout.margin = (10, 16, 16, 16)
 

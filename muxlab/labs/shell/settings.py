@@ -162,6 +162,10 @@ class Settings(param.Parameterized):
             self._history.move(source, sink, self.state)
             self._apply(state)
 
+    def return_to(self, state: State) -> None:
+        """Take on an earlier state of this model, as one step."""
+        self._step(state, frozenset())
+
     def go_back(self, state: State) -> None:
         """Return to the state before the last change, as if that had never been made."""
         self._prepare(state)

@@ -33,6 +33,10 @@ def differences(first: State, second: State) -> set[str]:
     return {name for name, value in vars(first).items() if not same(value, getattr(second, name))}
 
 
+def arrays_in(state: State) -> dict[str, Any]:
+    return {name: value for name, value in vars(state).items() if isinstance(value, np.ndarray)}
+
+
 def normalize_budget(state: State, changed: set[str], allowed: tuple[str, ...]) -> None:
     """Setting one budget clears the others."""
     names = [name for name in BUDGETS if hasattr(state, name)]

@@ -1,9 +1,8 @@
-"""What the pages of one visit share: its jobs, its message line, and its way back to the page's own thread."""
+"""What the pages of one visit share: its jobs, its notice, and its way back to the page's own thread."""
 
 import asyncio
 import contextlib
 from collections.abc import Callable, Iterator
-from html import escape
 from typing import Any
 
 import panel as pn
@@ -12,9 +11,9 @@ from panel.io.state import set_curdoc
 from muxlab.base.errors import InputError, collect_notices
 from muxlab.base.extras import MissingExtra
 from muxlab.labs.collection import Labs
-from muxlab.labs.shell import markup
-from muxlab.labs.shell.components import Bridge, Html
+from muxlab.labs.shell.components import Bridge
 from muxlab.labs.shell.jobs import Jobs
+from muxlab.labs.shell.notice import Notice
 
 
 class Visit:
@@ -29,9 +28,10 @@ class Visit:
         self._depth = 0
         self.open_lab, self.labs = open_lab, labs
         self.root: Any = None
-        self.jobs = Jobs(self.schedule)
         self.bridge = Bridge(on_message, self.owns_page)
-        self.banner = Html(on_press=lambda key: self.clear(), styles={"position": "sticky", "top": "0", "z-index": "9"})
+        self.notice = Notice(self.bridge, self.attempt, self.owns_page)
+        self.say = self.notice.say
+        self.jobs = Jobs(self.schedule, self.notice.say_for_a_while)
         if self.owns_page:
             jobs = self.jobs
             pn.state.on_session_destroyed(lambda context: jobs.close())
@@ -72,21 +72,13 @@ class Visit:
     def attempt(self, action: Callable[[], object]) -> bool:
         """Do what the user asked. Bad input becomes a message, and repairs a notice."""
         with self.together(), collect_notices() as notices:
-            self.clear()
+            self.notice.clear()
             try:
                 action()
             except (InputError, MissingExtra) as error:
                 self.say(str(error), is_error=True)
                 return False
-            self.say(" ".join(dict.fromkeys(notices)))
+            # An offer that waits for an answer matters more than a remark.
+            if not self.notice.has_offers:
+                self.say(" ".join(dict.fromkeys(notices)))
             return True
-
-    def say(self, text: str, is_error: bool = False, code: str = "") -> None:
-        if text:
-            kind, role = ("banner error", "alert") if is_error else ("banner", "status")
-            body = escape(text) + (f'<pre tabindex="0">{escape(code)}</pre>' if code else "")
-            close = markup.button("close", "✕", kind="small", aria_label="Close this message")
-            self.banner.html = f'<div class="{kind}" role="{role}"><div>{body}</div>{close}</div>'
-
-    def clear(self) -> None:
-        self.banner.html = ""

@@ -1,12 +1,10 @@
-// What only the browser can do: the address, downloads, the clipboard, the theme and keyboard shortcuts.
+// What only the browser can do: downloads, the clipboard, the focus, the theme and keyboard shortcuts.
+// connection.js and address.js come before this in one module.
 
-function stored(storage, key, value) {
-  try {
-    return value === undefined ? window[storage].getItem(key) : window[storage].setItem(key, value);
-  } catch {
-    return null; // Storage can be turned off.
-  }
-}
+// Workers warm up only once the page has had the processor for this long.
+const DRAWN_AFTER_MS = 2500;
+// A control that a message has just opened takes a moment to appear.
+const FOCUS_TRIES = 20, FOCUS_RETRY_MS = 100;
 
 function download(name, base64) {
   const bytes = Uint8Array.from(atob(base64), (character) => character.charCodeAt(0));
@@ -23,7 +21,25 @@ function nameControls(root) {
   const text = root.querySelector("input[type=checkbox] + :is(span, div)");
   if (text) text.onclick = () => text.previousElementSibling.click();
   const given = control && getComputedStyle(control).getPropertyValue("--mx-name");
-  if (given) control.setAttribute("aria-label", given.replace(/^["' ]+|["' ]+$/g, ""));
+  if (!given) return;
+  const name = given.replace(/^["' ]+|["' ]+$/g, "");
+  control.setAttribute("aria-label", name);
+  root.querySelector(".bk-spin-btn-up")?.setAttribute("aria-label", `Raise ${name}`);
+  root.querySelector(".bk-spin-btn-down")?.setAttribute("aria-label", `Lower ${name}`);
+}
+
+function* elementsIn(root) {
+  for (const element of root.querySelectorAll("*")) {
+    yield element;
+    if (element.shadowRoot) yield* elementsIn(element.shadowRoot);
+  }
+}
+
+function focusControl(root, name, tries = FOCUS_TRIES) {
+  nameControls(root);
+  const control = [...elementsIn(root)].find((element) => element.ariaLabel === name && element.offsetWidth);
+  if (control) control.focus();
+  else if (tries) setTimeout(focusControl, FOCUS_RETRY_MS, root, name, tries - 1);
 }
 
 // Bokeh takes a pause between pressing and moving for a long press, and then drags nothing.
@@ -39,26 +55,15 @@ function allowSlowDrags() {
   }
 }
 
-function takeOverPage(model) {
+function takeOverPage(model, view) {
   document.head.append(Object.assign(document.createElement("style"), { textContent: model.page_css }));
   const dark = matchMedia("(prefers-color-scheme: dark)").matches;
   document.documentElement.dataset.theme = stored("localStorage", "muxlab-theme") ?? (dark ? "dark" : "light");
   document.documentElement.lang = "en";
   document.title = "muxlab";
-  const kept = JSON.parse(stored("sessionStorage", "muxlab-labs") ?? "{}");
-  model.send_msg({ open: location.hash, kept });
-  let pending;
-  model.on("address", () => {
-    const { lab, fragment } = model.address;
-    kept[lab] = fragment;
-    // Browsers limit how often the address may change, and a slider would exceed that.
-    clearTimeout(pending);
-    pending = setTimeout(() => {
-      history.replaceState(null, "", fragment);
-      stored("sessionStorage", "muxlab-labs", JSON.stringify(kept));
-    }, 120);
-  });
-  addEventListener("hashchange", () => model.send_msg({ open: location.hash, kept: {} }));
+  // Without this, a phone shrinks a desktop's page.
+  document.head.append(Object.assign(document.createElement("meta"), { name: "viewport", content: "width=device-width, initial-scale=1" }));
+  watchConnection(model, view, keepAddress(model));
   addEventListener("pagehide", () => model.send_msg({ key: "leave" }));
   addEventListener("keydown", (event) => {
     const typing = event.composedPath()[0].matches?.("input, textarea");
@@ -67,15 +72,17 @@ function takeOverPage(model) {
   });
 }
 
-export function render({ model }) {
+export function render({ model, view }) {
   const adjust = () => [nameControls(document), allowSlowDrags()];
   const adjustSoon = () => [200, 1500].forEach((delay) => setTimeout(adjust, delay));
-  if (model.page_css) takeOverPage(model);
+  if (model.page_css) takeOverPage(model, view);
   adjustSoon();
+  setTimeout(() => model.send_msg({ drawn: true }), DRAWN_AFTER_MS);
   model.on("msg:custom", (message) => {
     if (message.download) download(message.download, message.base64);
     if (message.copy) navigator.clipboard?.writeText(message.copy).catch(() => {});
     if (message.link) navigator.clipboard?.writeText(new URL(message.link, location.href).href).catch(() => {});
+    if (message.focus) focusControl(view.parent.shadow_el, message.focus);
     if (message.controls) adjustSoon();
     if (message.theme) {
       const theme = document.documentElement.dataset.theme === "dark" ? "light" : "dark";

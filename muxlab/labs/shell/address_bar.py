@@ -1,0 +1,46 @@
+"""The browser's address, which always restores the lab on screen, and its Back button."""
+
+from typing import Any
+
+from muxlab.labs.collection import KEPT, Labs
+from muxlab.labs.shell import snapshots
+from muxlab.labs.shell.components import Bridge
+from muxlab.labs.shell.state import State, arrays_in, differences
+
+#: A browser keeps about 5 MB for a tab. This holds 16 controls or a matrix of 8 qubits, in each of several labs.
+_MAX_BACKUP_BYTES = 1_100_000
+
+
+class AddressBar:
+    def __init__(self, bridge: Bridge, labs: Labs) -> None:
+        self._bridge, self._labs = bridge, labs
+        self._is_read = False
+        self._entry = 0
+        self._backed_up: dict[str, State] = {}
+
+    def read(self, message: dict[str, Any]) -> str | None:
+        """Restore what the browser reports, and return the lab that its address names."""
+        self._is_read = True
+        self._labs.recall(message["kept"], message["backups"])
+        return self._labs.follow(str(message["open"])) if message["open"] else None
+
+    def begin_entry(self) -> None:
+        """The next address is a new entry in the browser's history, so that Back returns to the present one."""
+        self._entry += 1
+
+    def show(self, lab: str) -> None:
+        """Until the browser's own address has been read, it must not be replaced."""
+        if self._is_read:
+            address = {"lab": lab, "fragment": self._labs.fragment(lab), "entry": self._entry}
+            is_on_server = str(address["fragment"]).startswith(KEPT)
+            self._bridge.address = {**address, "settings": self._back_up(lab) if is_on_server else None}
+
+    def _back_up(self, lab: str) -> str:
+        """Give the browser a copy of an input that no link holds, for a server that restarts. Returns the rest."""
+        state = self._labs[lab].state
+        arrays, before = arrays_in(state), self._backed_up.get(lab)
+        if before is None or vars(before).keys() != arrays.keys() or differences(before, state):
+            self._backed_up[lab] = State(**arrays)
+            fits = sum(array.nbytes for array in arrays.values()) <= _MAX_BACKUP_BYTES
+            self._bridge.ask(backup=lab, arrays=snapshots.to_json(lab, arrays) if fits else None)
+        return snapshots.to_json(lab, {name: value for name, value in vars(state).items() if name not in arrays})
