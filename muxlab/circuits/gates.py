@@ -65,13 +65,15 @@ MAX_QUBITS = 127
 #: Python's numbers take many times the memory of an array's, so a long circuit is converted in parts.
 ROWS_AT_ONCE = 1 << 16
 
+#: NumPy takes several times as long to compare an array with a member of an enum as with a plain number.
+_LAST_ROTATION, _CNOT = int(Kind.RZ), int(Kind.CX)
 _MATRICES = np.array([GATES[kind].matrix for kind in Kind], dtype=complex)
 _INVERSES = np.array([GATES[kind].inverse for kind in Kind], dtype=np.int8)
 
 
 def is_rotation(kinds: Any) -> Any:
     """Whether a kind, or each of an array of kinds, takes an angle."""
-    return kinds <= Kind.RZ
+    return kinds <= _LAST_ROTATION
 
 
 def target_matrices(kinds: Array, angles: Array) -> Array:
@@ -112,7 +114,7 @@ class Gates:
     @property
     def cnot_count(self) -> int:
         """The number of CNOTs."""
-        return int(np.count_nonzero(self.kinds == Kind.CX))
+        return int(np.count_nonzero(self.kinds == _CNOT))
 
     def __len__(self) -> int:
         return len(self.kinds)

@@ -4,7 +4,7 @@ from contextlib import suppress
 
 import numpy as np
 
-from muxlab.base.tolerances import NEGLIGIBLE_ANGLE, NEGLIGIBLE_ENTRY, NOISE
+from muxlab.base.tolerances import NEGLIGIBLE_ANGLE, NEGLIGIBLE_ENTRY, NOISE, ROUNDING
 from muxlab.linalg.arrays import Array
 from muxlab.linalg.rotations import dagger
 
@@ -49,15 +49,12 @@ def unitary_eigen(matrices: Array) -> tuple[Array, Array]:
     vectors = eigenvectors(turned + dagger(turned))
     reduced = dagger(vectors) @ matrices @ vectors
     values = np.diagonal(reduced, axis1=1, axis2=2)
-    mixing = np.abs(reduced) * (1 - np.eye(reduced.shape[-1]))
+    mixing = np.abs(reduced)
+    np.einsum("nii->ni", mixing)[:] = 0
     residuals = mixing.max(axis=(1, 2))
     if len(mixed := np.flatnonzero(residuals > _CLEAN)):
-        gaps = values[mixed, None, :] - values[mixed, :, None]
-        is_small = np.abs(gaps) * _MAX_STEP > mixing[mixed]
-        step = np.divide(reduced[mixed], 2 * gaps, out=np.zeros_like(gaps), where=is_small)
-        vectors[mixed] += vectors[mixed] @ (step - dagger(step))
-        # The step removes the entries that it was made from, and changes the others only in second order.
-        residuals[mixed] = (mixing[mixed] * ~is_small).max(axis=(1, 2))
+        steps, residuals[mixed] = _parting_steps(reduced, mixing, mixed)
+        vectors[mixed] += vectors[mixed] @ steps
     phases = np.angle(values)
     residuals = np.maximum(residuals, np.abs(np.abs(values) - 1).max(axis=1))
     for index in np.flatnonzero(~(residuals <= _ACCEPTED / 4)):
@@ -67,6 +64,23 @@ def unitary_eigen(matrices: Array) -> tuple[Array, Array]:
         phases[index] = np.angle(np.diagonal(triangle))
         _require((vectors[index] * np.exp(1j * phases[index])) @ dagger(vectors[index]) - matrices[index])
     return phases, vectors
+
+
+def _parting_steps(reduced: Array, mixing: Array, mixed: Array) -> tuple[Array, Array]:
+    """(first-order corrections to the eigenvectors, the largest entry that they leave) for the `mixed` matrices."""
+    left = mixing[mixed]
+    places, rows, columns = np.nonzero(left > ROUNDING)
+    owners = mixed[places]
+    entries, gaps = reduced[owners, rows, columns], reduced[owners, columns, columns] - reduced[owners, rows, rows]
+    is_small = np.abs(gaps) * _MAX_STEP > np.abs(entries)
+    places, rows, columns = places[is_small], rows[is_small], columns[is_small]
+    halves = entries[is_small] / gaps[is_small] / 2
+    # Half from each side makes the step anti-Hermitian, so that the vectors stay orthonormal.
+    steps = np.zeros(left.shape, dtype=complex)
+    steps[places, rows, columns] = halves
+    steps[places, columns, rows] -= halves.conj()
+    left[places, rows, columns] = 0
+    return steps, left.max(axis=(1, 2))
 
 
 def _require(residual: Array) -> None:
@@ -140,8 +154,8 @@ def _from_one_polar_factor(left: Array, right: Array) -> tuple[Array, Array, Arr
         return np.zeros(left.shape, complex), np.zeros(left.shape, complex), np.zeros(len(left), bool)
     c = -1j * (outer @ inner)
     a1 = left + right @ dagger(c)
-    identity = np.eye(c.shape[-1])
-    defects = np.maximum(largest_entry(dagger(a1) @ a1 - identity), largest_entry(dagger(c) @ c - identity))
+    both = np.concatenate([a1, c])
+    defects = largest_entry(dagger(both) @ both - np.eye(c.shape[-1])).reshape(2, -1).max(axis=0)
     return a1, c, (defects <= NEGLIGIBLE_ENTRY) & (singular[:, -1] > _WELL_CONDITIONED)
 
 

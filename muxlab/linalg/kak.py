@@ -15,8 +15,17 @@ _PAIRS = np.array([np.kron(PAULI[axis], PAULI[axis]).real for axis in "xzy"])
 _ZZ = np.diagonal(_PAIRS[1])
 
 # The Bell basis in which local gates are real: the singlet, then the states on which XX, ZZ and YY in turn are −1.
-MAGIC = np.array([[0, 1, -1, 0], [1j, 0, 0, -1j], [0, 1j, 1j, 0], [1, 0, 0, 1]]).T / np.sqrt(2)
-SIGNS = np.einsum("ik,pij,jk->pk", MAGIC.conj(), _PAIRS, MAGIC).real.round()
+_MAGIC = np.array([[0, 1, -1, 0], [1j, 0, 0, -1j], [0, 1j, 1j, 0], [1, 0, 0, 1]]).T / np.sqrt(2)
+SIGNS = np.einsum("ik,pij,jk->pk", _MAGIC.conj(), _PAIRS, _MAGIC).real.round()
+#: These take flattened matrices into that basis and out of it. One long product is far quicker than many small ones.
+TO_MAGIC = np.kron(_MAGIC.conj(), _MAGIC)
+FROM_MAGIC = TO_MAGIC.conj().T
+#: The projectors on its four states, flattened.
+_PROJECTORS = FROM_MAGIC[::5]
+#: YY·U·YY is U upside down and back to front, with these signs.
+_FLIP_SIGNS = np.outer(_ZZ, _ZZ)
+#: Sums a matrix's entries with 1 or i·ZZ on either side, the two parts of a diagonal exp(iψ·ZZ).
+_TO_FORMS = np.kron([np.ones(4), -1j * _ZZ], [np.ones(4), 1j * _ZZ]).T
 
 #: a = −π/4 and a = π/4 differ by a local gate. Rounding must not choose between them, so this near, a is positive.
 _NEAR_THE_EDGE = 1e-9
@@ -26,6 +35,8 @@ MIXING_ANGLE = 1.2360679
 _ATTEMPTS, _ATTEMPTS_BY_EIGH = 12, 8
 #: Rounded to this many decimals, entries that differ by noise alone are equal.
 _DIGITS_ABOVE_NOISE = 12
+#: From this many matrices, the calls to LAPACK take longer than a few more to NumPy.
+_MANY = 100
 
 
 class Cartan(NamedTuple):
@@ -39,17 +50,26 @@ class Cartan(NamedTuple):
 
 
 def _special(matrices: Array) -> Array:
-    return matrices * np.exp(-0.25j * np.angle(np.linalg.det(matrices)))[:, None, None]
+    return matrices * np.exp(-0.25j * np.angle(_determinants(matrices)))[:, None, None]
+
+
+def _determinants(matrices: Array) -> Array:
+    """Of 4×4 matrices. For many, expanding by 2×2 minors beats a call to LAPACK for each."""
+    if len(matrices) < _MANY:
+        return np.linalg.det(matrices)
+    left, right = np.triu_indices(4, 1)
+    minors = matrices[:, ::2, left] * matrices[:, 1::2, right] - matrices[:, ::2, right] * matrices[:, 1::2, left]
+    return (minors[:, 0] * minors[:, 1, ::-1]) @ -((-1.0) ** (left + right))
 
 
 def interaction(coordinates: Array) -> Array:
     """exp(i(a·XX + b·ZZ + c·YY)) for each row (a, b, c)."""
-    return (MAGIC * np.exp(1j * coordinates @ SIGNS)[:, None, :]) @ dagger(MAGIC)
+    return (np.exp(1j * (coordinates @ SIGNS)) @ _PROJECTORS).reshape(-1, 4, 4)
 
 
 def cartan(matrices: Array) -> Cartan:
     """In the magic basis U = O₁·D·O₂ with real O₁ and O₂, so UᵀU has the eigenvectors O₂ and the eigenvalues D²."""
-    magic = dagger(MAGIC) @ _special(matrices) @ MAGIC
+    magic = (_special(matrices).reshape(-1, 16) @ TO_MAGIC).reshape(-1, 4, 4)
     square = magic.swapaxes(1, 2) @ magic
     vectors, values = _real_eigenvectors(square)
     # Halving the phases leaves each open by π, and a coordinate that is off by π/2 is still a local gate.
@@ -60,8 +80,8 @@ def cartan(matrices: Array) -> Cartan:
     coordinates = np.take_along_axis(coordinates, order, axis=1)
     coordinates[coordinates[:, 0] < _NEAR_THE_EDGE - np.pi / 4, 0] += np.pi / 2
     vectors[:, :, 1:] = np.take_along_axis(vectors[:, :, 1:], order[:, None, :], axis=2)
-    vectors[:, :, 0] *= np.sign(np.linalg.det(vectors))[:, None]
-    before = MAGIC @ vectors.swapaxes(1, 2) @ dagger(MAGIC)
+    vectors[:, :, 0] *= np.sign(_determinants(vectors))[:, None]
+    before = (vectors.swapaxes(1, 2).reshape(-1, 16) @ FROM_MAGIC).reshape(-1, 4, 4)
     return Cartan(coordinates, before, matrices @ dagger(interaction(coordinates) @ before))
 
 
@@ -118,9 +138,8 @@ def with_diagonals_passed_on(matrices: Array, careful: bool = False) -> Array:
 def _quick_turns(matrices: Array) -> list[float]:
     """Two CNOTs suffice where tr(U·YY·Uᵀ·YY) is real, and that trace is bilinear in the turns on either side."""
     special = _special(matrices[:-1])
-    terms = special * (_PAIRS[2] @ special @ _PAIRS[2])
-    sides = np.array([np.ones(4), 1j * _ZZ])
-    forms = (sides.conj() @ terms @ sides.T).imag.reshape(-1, 4)
+    terms = special * special[:, ::-1, ::-1] * _FLIP_SIGNS
+    forms = (terms.reshape(-1, 16) @ _TO_FORMS).imag
     turns, cosine, sine = [], 1.0, 0.0
     for cc, cs, sc, ss in forms.tolist():
         turn = _root(cc * cosine + cs * sine, sc * cosine + ss * sine, ROUNDING)

@@ -18,7 +18,6 @@ from muxlab.circuits.simplify import cancel_cnots, one_qubit_gates, without_idle
 from muxlab.linalg.arrays import Array, bits_for, frozen
 from muxlab.linalg.cosine_sine import block_zxz, reunitarised, unitary_eigen
 from muxlab.linalg.rotations import dagger
-from muxlab.linalg.walsh import signs
 from muxlab.synthesis.unitaries.eigenphase_order import Arrangement, Walks, arrange
 from muxlab.synthesis.unitaries.factors import Factor, Subcircuit, single
 from muxlab.synthesis.unitaries.two_qubit import Leaves, two_qubit_gates
@@ -55,12 +54,12 @@ class Demultiplexed(NamedTuple):
     arrangement: Arrangement
 
     def last_corner_signs(self) -> Array:
-        ends = np.array([terms[-1] for terms in self.walks.term_orders])[self.arrangement.choice]
-        return signs(ends, np.arange(self.before.shape[-1]))
+        return self.walks.last_signs[self.arrangement.choice]
 
 
-def _demultiplexed(first: Array, second: Array, closed: bool, noise: float, price: float) -> Demultiplexed:
-    phases, vectors = unitary_eigen(first @ dagger(second))
+def _demultiplexed(ratio: Array, second: Array, closed: bool, noise: float, price: float) -> Demultiplexed:
+    """`ratio` is first·second†."""
+    phases, vectors = unitary_eigen(ratio)
     walks, arrangement = arrange(phases / 2, closed, noise, price)
     rows = vectors[np.arange(len(vectors))[:, None], :, arrangement.order]
     before = np.exp(1j * arrangement.angles)[:, :, None] * (rows.conj() @ second)
@@ -69,11 +68,11 @@ def _demultiplexed(first: Array, second: Array, closed: bool, noise: float, pric
 
 def _outer_factors(c: Array, a1: Array, a2: Array, noise: float, price: float) -> list[Demultiplexed]:
     """I ⊕ C and A₁ ⊕ A₂. Exact ones share one stack, which halves the calls. Priced ones each get a full search."""
-    identity = np.broadcast_to(np.eye(c.shape[-1]), c.shape)
+    ratios = dagger(c), a1 @ dagger(a2)
     if price > 0:
-        return [_demultiplexed(identity, c, False, noise, price), _demultiplexed(a1, a2, False, noise, price)]
+        return [_demultiplexed(ratios[0], c, False, noise, price), _demultiplexed(ratios[1], a2, False, noise, price)]
     before, after, walks, arrangement = _demultiplexed(
-        np.concatenate([identity, a1]), np.concatenate([c, a2]), False, noise, price
+        np.concatenate(ratios), np.concatenate([c, a2]), False, noise, price
     )
     return [
         Demultiplexed(before[half], after[half], walks, Arrangement(*(column[half] for column in arrangement)))
@@ -133,7 +132,7 @@ def dense_circuit(
         flipped = (
             last.last_corner_signs()[:, :, None] * (last.before @ b @ first.after) * first.last_corner_signs()[:, None]
         )
-        middle = _demultiplexed(last.before @ first.after, flipped, True, noise, price)
+        middle = _demultiplexed(last.before @ first.after @ dagger(flipped), flipped, True, noise, price)
         stack = np.stack([first.before, middle.before, middle.after, last.after], axis=1)
         stack = reunitarised(stack.reshape(-1, *stack.shape[2:]))
         # Leaf i gets the key 2i, and the multiplexor just before it the key 2i − 1.

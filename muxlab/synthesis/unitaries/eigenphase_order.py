@@ -10,7 +10,7 @@ import numpy as np
 
 from muxlab.linalg.arrays import Array, bits_for, frozen
 from muxlab.linalg.gray import gray_code, popcount
-from muxlab.linalg.walsh import walsh_angles, walsh_transform
+from muxlab.linalg.walsh import signs, walsh_angles, walsh_transform
 from muxlab.synthesis.walsh.ordering import short_order, walk_length
 
 #: The angles that the random starts of one level may pass through, which keeps a level within a tenth of a second.
@@ -32,6 +32,8 @@ class Walks(NamedTuple):
     cnots: Array
     #: A row for each walk, with 1 at the terms that it passes.
     masks: Array
+    #: A row for each walk, with the sign that its last term has on each branch.
+    last_signs: Array
 
 
 class Arrangement(NamedTuple):
@@ -59,7 +61,8 @@ def walks_on_offer(bits: int, closed: bool, approximate: bool) -> Walks:
     orders.sort(key=lambda terms: -walk_length(terms, closed))
     orders = list({frozenset(terms.tolist()): terms for terms in orders}.values())
     masks = np.array([np.bincount(terms, minlength=size) for terms in orders], dtype=float)
-    return Walks(orders, np.array([walk_length(terms, closed) for terms in orders]), frozen(masks))
+    last_signs = signs(np.array([terms[-1] for terms in orders]), np.arange(size))
+    return Walks(orders, np.array([walk_length(terms, closed) for terms in orders]), frozen(masks), frozen(last_signs))
 
 
 def _with_passed(terms: Array, closed: bool) -> Array:

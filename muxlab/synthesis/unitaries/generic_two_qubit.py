@@ -7,22 +7,22 @@ declines at any sign of a special case.
 
 import cmath
 import math
+from itertools import repeat
 from typing import NamedTuple
 
 import numpy as np
 
-from muxlab.base.tolerances import NEGLIGIBLE_ANGLE
+from muxlab.base.tolerances import NEGLIGIBLE_ENTRY
 from muxlab.linalg.arrays import Array
 from muxlab.linalg.cosine_sine import eigenvectors
-from muxlab.linalg.kak import MAGIC, MIXING_ANGLE, SIGNS
+from muxlab.linalg.kak import FROM_MAGIC, MIXING_ANGLE, SIGNS, TO_MAGIC
 
-#: For flattened matrices: into the magic basis, and out of it to the two lower rows, which fix a local gate.
-_TO_MAGIC = np.kron(MAGIC.conj(), MAGIC)
-_TO_LOWER_ROWS = _TO_MAGIC.conj().T[:, 8:].copy()
+#: Out of the magic basis, to the two lower rows, which fix a local gate.
+_TO_LOWER_ROWS = FROM_MAGIC[:, 8:].copy()
 #: From the last three eigenphases of UᵀU to the coordinates. The four add up to 0.
 _TO_COORDINATES = (SIGNS[:, 1:] - SIGNS[:, :1]).T / 8
 _OFF_DIAGONAL = 1 - np.eye(4)
-#: About one mixture in ten has two eigenvalues so near that their vectors lose a digit.
+#: Now and then a mixture has two eigenvalues so near that their vectors lose a digit.
 _MIXTURES = [cmath.exp(1j * MIXING_ANGLE * attempt) for attempt in (1, 2, 3, 4)]
 _QUARTER_TURN = math.pi / 2
 
@@ -41,7 +41,7 @@ class Factored(NamedTuple):
 def generic_factors(matrices: Array, margin: float) -> list[Factored] | None:
     """None if a, b or a local angle is within `margin` of a multiple of π/4, or if two coordinates are as near."""
     phases = np.angle(np.linalg.det(matrices)) / 4
-    magic = (matrices.reshape(-1, 16) @ _TO_MAGIC * np.exp(-1j * phases)[:, None]).reshape(-1, 4, 4)
+    magic = (matrices.reshape(-1, 16) @ TO_MAGIC * np.exp(-1j * phases)[:, None]).reshape(-1, 4, 4)
     if (found := _real_eigenvectors(magic.swapaxes(1, 2) @ magic)) is None:
         return None
     vectors, values = found
@@ -57,10 +57,10 @@ def generic_factors(matrices: Array, margin: float) -> list[Factored] | None:
 
 
 def _real_eigenvectors(symmetric: Array) -> tuple[Array, Array] | None:
-    for attempt, mixture in enumerate(_MIXTURES, start=1):
+    for mixture in _MIXTURES:
         vectors = eigenvectors((symmetric * mixture).real)
         reduced = vectors.swapaxes(1, 2) @ symmetric @ vectors
-        if np.abs(reduced * _OFF_DIAGONAL).max() <= attempt * NEGLIGIBLE_ANGLE:
+        if np.abs(reduced * _OFF_DIAGONAL).max() <= NEGLIGIBLE_ENTRY:
             return vectors, reduced.diagonal(0, 1, 2)
     return None
 
@@ -99,4 +99,4 @@ def _euler(sine: complex, cosine: complex) -> list[float]:
 def _is_special(factor: Factored, margin: float) -> bool:
     a, b, c = map(abs, factor.coordinates)
     angles = (a, b, a - b, b - c, *factor.before, *factor.after)
-    return not all(abs(math.remainder(angle, _QUARTER_TURN / 2)) > margin for angle in angles)
+    return not min(map(abs, map(math.remainder, angles, repeat(_QUARTER_TURN / 2)))) > margin

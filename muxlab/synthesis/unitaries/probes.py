@@ -11,6 +11,9 @@ from muxlab.linalg.qubits import apply_on
 from muxlab.linalg.rotations import PAULI, dagger
 from muxlab.linalg.walsh import signs
 
+#: Between three vectors a commutator shows nine real numbers, well over the three that a direction has.
+_PROBES = 3
+
 
 class Conserved(NamedTuple):
     """U turns one direction of an input qubit into one direction of an output qubit, which makes it a control."""
@@ -49,25 +52,26 @@ def is_generic(matrix: Array, tolerance: float) -> bool:
     weights = np.abs(matrix[:, 0]) ** 2
     if weights.max() - weights @ weights <= 8 * reach + NOISE:
         return False
-    probes, z_signs, sources, factors = _commutator_tables(count)
-    both = np.array([matrix, matrix.T])
-    # Axes (U or Uᵀ, probe, output qubit, Pauli, index). Each row is U†σU on a probe.
-    moved = (probes @ both[::-1])[:, :, sources] * factors
-    pulled = (moved.reshape(2, -1, size) @ both.conj()).reshape(2, count + 1, count, 3, size)
-    commutators = (pulled[:, 1:] - z_signs * pulled[:, :1]).view(float)
-    least = np.linalg.eigvalsh(commutators @ commutators.swapaxes(-1, -2)).min()
+    probes, sources, factors = _commutator_tables(count)
+    images = probes @ np.array([matrix.T, matrix])
+    turned = (images[:, :_PROBES, sources] * factors).reshape(2, -1, size)
+    # ⟨Z·probe|U†σU|probe⟩, with the axes (U or Uᵀ, input qubit, output qubit, Pauli, left probe, right probe).
+    forms = images[:, _PROBES:].conj() @ turned.swapaxes(1, 2)
+    forms = forms.reshape(2, count, _PROBES, _PROBES, count, 3).transpose(0, 1, 4, 5, 2, 3)
+    commutators = np.ascontiguousarray(forms - dagger(forms)).reshape(-1, 3, _PROBES**2).view(float)
+    least = np.linalg.eigvalsh(commutators @ commutators.swapaxes(1, 2)).min()
     return bool(least > (4 * reach) ** 2 + NOISE)
 
 
 @cache
 def _commutator_tables(count: int) -> tuple[Array, ...]:
-    """A random row and its image under each Z, the signs of each Z, and each Pauli as indices and factors."""
+    """Random rows, followed by their images under each Z, and each Pauli as indices and factors."""
     index, bits = np.arange(1 << count), 1 << np.arange(count)
     z_signs, flipped = signs(bits, index), index ^ bits[:, None]
-    probes = np.vstack([np.ones(len(index)), z_signs]) * _random_columns(len(index), 1).T
+    probes = np.vstack([np.ones(len(index)), z_signs])[:, None] * _random_columns(len(index), _PROBES).T
     sources = np.stack([flipped, flipped, flipped ^ bits[:, None]], axis=1)
     factors = np.stack([np.ones_like(z_signs), -1j * z_signs, z_signs], axis=1)
-    return tuple(map(frozen, (probes, z_signs[:, None, None], sources, factors)))
+    return tuple(map(frozen, (probes.reshape(-1, len(index)), sources, factors)))
 
 
 def influence(matrix: Array) -> Array:
