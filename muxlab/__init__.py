@@ -17,6 +17,7 @@ from muxlab.synthesis.multiplexors.error_table import error_table
 from muxlab.synthesis.multiplexors.kept_terms import keep_terms
 from muxlab.synthesis.multiplexors.multiplexor import Multiplexor
 from muxlab.synthesis.multiplexors.u2 import U2Multiplexor
+from muxlab.synthesis.optimize.optimization import optimize_circuit
 from muxlab.synthesis.result import Result
 from muxlab.synthesis.states.preparation import prepare_state
 from muxlab.synthesis.unitaries.compilation import compile_unitary
@@ -45,6 +46,7 @@ __all__ = [
     "frontier",
     "gatesets",
     "keep_terms",
+    "optimize_circuit",
     "plot_frontier",
     "prepare_state",
     "pulses",

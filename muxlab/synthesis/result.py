@@ -64,6 +64,7 @@ class Result:
     # How the circuit was made, for the labs to draw. These are no fields, so that the constructor stays public.
     _walk = None
     _list_factors = None
+    _comparison = None
     # What was asked for, as (its kind, itself), for `plot` to compare with.
     _target = ("", None)
 

@@ -1,0 +1,129 @@
+"""Cutting a circuit into blocks. Operations pass one another wherever they commute, so a block need not be adjacent."""
+
+import random
+from collections.abc import Callable
+from typing import NamedTuple
+
+from muxlab.synthesis.optimize.operations import Operation, Operations, cnots_in, is_clifford
+
+#: A block looks this many operations ahead for each qubit of the circuit and for each coupling that it may hold.
+_AHEAD_PER_QUBIT, _AHEAD_PER_COUPLING = 20, 8
+#: How often a block passes over a qubit that it could take, so that no two cuts are alike.
+_PASS_OVER = 0.2
+#: Each qubit has a bit for each axis.
+_BITS = 3
+_ALL_AXES = 0b111
+
+
+class Piece(NamedTuple):
+    """One operation, or a finished block, with the masks that say what it commutes with."""
+
+    operations: Operations
+    #: All the bits of its qubits; the bits of the axes that it uses; and those of the axes that it does not pass.
+    qubits: int
+    uses: int
+    stops: int
+    #: Whether it may still join a block.
+    is_free: bool
+
+
+class Gathered(NamedTuple):
+    """The pieces from a block's first on, sorted into those that go before it, into it and after it."""
+
+    before: list[Piece]
+    inside: list[Piece]
+    after: list[Piece]
+
+    @property
+    def cnots(self) -> int:
+        return sum(piece.operations[0].is_coupling for piece in self.inside)
+
+
+#: Given the pieces from a free coupling on, the block that starts there, if any does.
+Grower = Callable[[list[Piece]], Gathered | None]
+
+
+def cut(operations: Operations, grow: Grower, ahead: int) -> list[Operations]:
+    """The same circuit as a list of blocks and lone operations. No block takes from more than `ahead` pieces."""
+    pieces = [_piece(operation) for operation in operations]
+    place = 0
+    while place < len(pieces):
+        piece = pieces[place]
+        found = grow(pieces[place : place + ahead]) if piece.is_free and piece.operations[0].is_coupling else None
+        if found is None:
+            place += 1
+        else:
+            pieces[place : place + sum(map(len, found))] = [*found.before, _joined(found.inside), *found.after]
+    return [piece.operations for piece in pieces]
+
+
+def gathered(pieces: list[Piece], admits: Callable[[Piece], bool], most_cnots: float) -> Gathered:
+    """The block of the pieces that `admits` takes. It is asked in order, and only of those that can reach the block."""
+    found = Gathered([], [], [])
+    qubits = stops = later_stops = cnots = 0
+    for piece in pieces:
+        if piece.uses & later_stops or not (piece.is_free and admits(piece)):
+            if piece.uses & (later_stops | stops):
+                found.after.append(piece)
+                later_stops |= piece.stops
+                if not qubits & ~later_stops:
+                    break
+            else:
+                found.before.append(piece)
+            continue
+        found.inside.append(piece)
+        qubits, stops = qubits | piece.qubits, stops | piece.stops
+        cnots += piece.operations[0].is_coupling
+        if cnots >= most_cnots:
+            break
+    return found
+
+
+def narrow_blocks(
+    operations: Operations, num_qubits: int, width: int, most_cnots: int, rng: random.Random
+) -> list[Operations]:
+    """A cut into blocks of at most `width` qubits and `most_cnots` couplings. Each call gives another."""
+    is_first, is_long = True, cnots_in(operations) > most_cnots
+    pass_over = _PASS_OVER if num_qubits > width else 0.0
+
+    def grow(pieces: list[Piece]) -> Gathered:
+        nonlocal is_first
+        # A short first block shifts all the others. A circuit that fits in one block stays whole.
+        most = rng.randint(1, most_cnots) if is_first and is_long else most_cnots
+        is_first, qubits = False, pieces[0].qubits
+
+        def widens(piece: Piece) -> bool:
+            nonlocal qubits
+            wider = qubits | piece.qubits
+            if wider != qubits and piece.qubits & qubits and width_of(wider) <= width and rng.random() > pass_over:
+                qubits = wider
+            return wider == qubits
+
+        cone = gathered(pieces, widens, most)
+        # Knowing its qubits from the start, a block also takes what acts on them before they meet.
+        settled = gathered(pieces, lambda piece: not piece.qubits & ~qubits, most)
+        return settled if settled.cnots > cone.cnots else cone
+
+    if num_qubits <= width and not is_long:
+        return [operations]
+    return cut(operations, grow, _AHEAD_PER_QUBIT * num_qubits + _AHEAD_PER_COUPLING * most_cnots)
+
+
+def width_of(qubits: int) -> int:
+    """The number of qubits in a piece's mask."""
+    return qubits.bit_count() // _BITS
+
+
+def _piece(operation: Operation) -> Piece:
+    qubits = uses = 0
+    for qubit, axis in zip(operation.qubits, operation.axes, strict=True):
+        qubits |= _ALL_AXES << _BITS * qubit
+        uses |= 1 << _BITS * qubit + axis - 1
+    return Piece((operation,), qubits, uses, qubits ^ uses, operation.is_coupling or not is_clifford(operation.angle))
+
+
+def _joined(pieces: list[Piece]) -> Piece:
+    qubits = uses = stops = 0
+    for piece in pieces:
+        qubits, uses, stops = qubits | piece.qubits, uses | piece.uses, stops | piece.stops
+    return Piece([piece.operations[0] for piece in pieces], qubits, uses, stops, False)

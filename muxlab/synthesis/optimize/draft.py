@@ -1,0 +1,85 @@
+"""A circuit on its way to being shorter, with the error that it has gathered and the changes that led to it."""
+
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import NamedTuple
+
+from muxlab.base.tolerances import NEGLIGIBLE_ANGLE
+from muxlab.circuits.circuit import Circuit, gates_of
+from muxlab.synthesis.optimize.conversion import gates_for, operations_of
+from muxlab.synthesis.optimize.local_cliffords import pushed
+from muxlab.synthesis.optimize.operations import Operation, Operations, cnots_in, inverse
+from muxlab.synthesis.optimize.peephole import cancelled, folded, fused
+
+#: What folding two angles, or fusing a run, can round away for each rotation that it removes.
+_ROUNDING_EACH = 2 * NEGLIGIBLE_ANGLE
+#: Each round of the cheap passes uncovers less. What these leave, the next call finds.
+_MOST_ROUNDS = 12
+
+
+class Change(NamedTuple):
+    """One replacement. Its number is its place in the draft's list."""
+
+    method: str
+    #: The origins of the couplings that it took out.
+    origins: tuple[int, ...]
+    qubits: tuple[int, ...]
+    saved: int
+    #: Its own distance from what it replaced, or 0 if that is rounding.
+    error: float = 0.0
+
+    @classmethod
+    def of(cls, method: str, old: Iterable[Operation], saved: int, error: float = 0.0) -> "Change":
+        couplings = [operation for operation in old if operation.is_coupling]
+        origins, qubits = {each.origin for each in couplings}, {qubit for each in couplings for qubit in each.qubits}
+        return cls(method, tuple(origins), tuple(qubits), saved, error)
+
+
+@dataclass(frozen=True, eq=False)
+class Draft:
+    width: int
+    operations: Operations
+    phase: float
+    #: An upper bound on the distance from the circuit that it began as.
+    error: float = 0.0
+    changes: tuple[Change, ...] = ()
+
+    @classmethod
+    def of(cls, circuit: Circuit) -> "Draft":
+        operations, phase = operations_of(gates_of(circuit))
+        return cls(circuit.num_qubits, operations, phase + circuit.global_phase)
+
+    @cached_property
+    def cnots(self) -> int:
+        return cnots_in(self.operations)
+
+    def circuit(self) -> Circuit:
+        gates, phase = gates_for(self.operations, self.width)
+        return Circuit(self.width, gates, self.phase + phase)
+
+    def inverse(self) -> "Draft":
+        """Cutting and searching the inverse is doing so from the circuit's end."""
+        return replace(self, operations=inverse(self.operations), phase=-self.phase)
+
+    def rewritten(self, operations: Operations, phase: float, error: float, changes: Iterable[Change]) -> "Draft":
+        """With other operations, and with this phase, error and changes added."""
+        phase = math.remainder(self.phase + phase, math.tau)
+        return Draft(self.width, operations, phase, self.error + error, (*self.changes, *changes))
+
+    def simplified(self) -> "Draft":
+        """After the cheap exact passes, and with its Clifford rotations at the end."""
+        body, tail, phase, error = pushed(self.operations)
+        changes = []
+        for _ in range(_MOST_ROUNDS):
+            count = len(body)
+            body, pairs = cancelled(body)
+            changes += [Change.of("cancellation", pair, 2) for pair in pairs]
+            body, fused_phase = fused(folded(body, self.width))
+            body, tail, pushed_phase, pushed_error = pushed(body + tail)
+            phase += fused_phase + pushed_phase
+            error += pushed_error + _ROUNDING_EACH * (count - len(body))
+            if len(body) == count:
+                break
+        return self.rewritten(body + tail, phase, error, changes)

@@ -1,0 +1,94 @@
+"""The form in which a circuit is optimised: rotations about an axis, and couplings between the axes of two qubits.
+
+The coupling of the Paulis P and Q flips the sign of the states on which both are −1. So a CNOT couples Z with X, and
+any coupling costs one CNOT. Two operations commute when they have the same axis on each qubit that they share.
+"""
+
+import math
+from collections.abc import Iterable, Mapping, Sequence
+from functools import cache
+from typing import NamedTuple
+
+import numpy as np
+
+from muxlab.base.tolerances import NEGLIGIBLE_ANGLE
+from muxlab.linalg.arrays import Array
+
+#: As bits, so that the product of two Paulis lies along the XOR of their axes.
+X, Z, Y = AXES = 1, 2, 3
+AXIS_NAMES = {X: "x", Y: "y", Z: "z"}
+QUARTER_TURN = math.pi / 2
+
+#: The Euler angles of a product of some ten Clifford gates are this near their multiples of π/2.
+_NEAR_A_QUARTER = 5 * NEGLIGIBLE_ANGLE
+
+
+class Operation(NamedTuple):
+    """A rotation exp(−i·angle·P/2) of one qubit, or a coupling of two."""
+
+    qubits: tuple[int, ...]
+    axes: tuple[int, ...]
+    angle: float = 0.0
+    #: Where a coupling comes from: its place in the user's circuit, or ~n if change number n wrote it.
+    origin: int = 0
+
+    @property
+    def is_coupling(self) -> bool:
+        return len(self.qubits) == 2
+
+
+Operations = Sequence[Operation]
+
+
+def turn(qubit: int, axis: int, angle: float) -> Operation:
+    return Operation((qubit,), (axis,), angle)
+
+
+def cnots_in(operations: Iterable[Operation]) -> int:
+    return sum(len(operation.qubits) == 2 for operation in operations)
+
+
+def off_clifford(angle: float) -> float:
+    """The angle, less the nearest multiple of π/2."""
+    return math.remainder(angle, QUARTER_TURN)
+
+
+def is_clifford(angle: float) -> bool:
+    return abs(math.remainder(angle, QUARTER_TURN)) <= _NEAR_A_QUARTER
+
+
+def inverse(operations: Operations) -> list[Operation]:
+    return [Operation(qubits, axes, 0.0 - angle, origin) for qubits, axes, angle, origin in reversed(operations)]
+
+
+def renamed(operations: Operations, names: Sequence[int] | Mapping[int, int], origin: int = 0) -> list[Operation]:
+    """The operations with qubit j called `names[j]`, and all of one origin."""
+    return [Operation(tuple([names[q] for q in qubits]), axes, angle, origin) for qubits, axes, angle, _ in operations]
+
+
+def applied(operations: Operations, columns: Array) -> Array:
+    """The columns after the operations. For a small block, this is quicker than making a `Circuit` to simulate."""
+
+    def pauli(qubit: int, axis: int, vectors: Array) -> Array:
+        factors = _pauli_factors(axis)
+        halves = vectors.reshape(len(vectors) >> qubit + 1, 2, -1)
+        return ((halves if axis == Z else halves[:, ::-1]) * factors).reshape(vectors.shape)
+
+    for qubits, axes, angle, _ in operations:
+        flipped = pauli(qubits[0], axes[0], columns)
+        if len(qubits) == 1:
+            columns = math.cos(angle / 2) * columns - 1j * math.sin(angle / 2) * flipped
+        else:
+            fired = columns - flipped
+            columns = columns - 0.5 * (fired - pauli(qubits[1], axes[1], fired))
+    return columns
+
+
+@cache
+def _pauli_factors(axis: int) -> Array:
+    """The nonzero entry in each row of a Pauli matrix."""
+    return np.array({X: [[1], [1]], Y: [[-1j], [1j]], Z: [[1], [-1]]}[axis], dtype=complex)
+
+
+def matrix_of_operations(operations: Operations, width: int) -> Array:
+    return applied(operations, np.eye(1 << width, dtype=complex))

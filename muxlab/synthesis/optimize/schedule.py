@@ -1,0 +1,175 @@
+"""The order of the passes.
+
+Exact passes that keep the circuit's structure come first, since a numerical fit leaves angles that no longer cancel.
+Error is spent last, at a rising price, so that the cheapest savings anywhere in the circuit are taken first.
+"""
+
+import random
+from collections.abc import Callable
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from muxlab.base.progress import Monitor
+from muxlab.synthesis.numerical.patterns import counting_bound
+from muxlab.synthesis.optimize.cutting import narrow_blocks
+from muxlab.synthesis.optimize.draft import Draft
+from muxlab.synthesis.optimize.pauli_network import MAX_WIDTH, network_offers
+from muxlab.synthesis.optimize.refitting import generic_offers, matrix_offers, refitted_offers, two_qubit_offers
+from muxlab.synthesis.optimize.spending import rounded
+from muxlab.synthesis.optimize.stretches import stretch_offers, stretches
+from muxlab.synthesis.optimize.sweeps import Solver, Sweeper
+
+#: (qubits, CNOTs) of a cut's largest blocks.
+Shape = tuple[int, int]
+
+
+class Effort(NamedTuple):
+    #: The Pauli network's beam, its most sweeps, and after how many that gain nothing it stops.
+    beam: int
+    sweeps: int
+    patience: int
+    #: The cuts that are refitted, in order.
+    refits: tuple[Shape, ...]
+    #: The most fits for one block. That of a long block counts as several.
+    fits: int
+
+
+EFFORTS = {
+    "fast": Effort(32, 60, 15, ((3, 16), (3, 8), (4, 14), (3, 16), (4, 10)), 150),
+    "high": Effort(128, 300, 60, ((3, 16), (3, 8), (4, 14), (3, 16), (4, 24), (5, 14)) * 3, 600),
+}
+
+#: Wide blocks save most on Pauli exponentials. Narrow ones go first, while each Toffoli gate is still whole.
+_NETWORK_SHAPES = (
+    *((3, 12), (4, 24), (MAX_WIDTH, 600), (6, 50), (10, 150), (3, 12)),
+    *((5, 36), (8, 80), (4, 16), (12, 300), (7, 40)),
+)
+#: Sweeps that together save less than this share of the CNOTs gain nothing.
+_STALLED = 0.005
+#: The widest circuit whose whole matrix is compiled. One more qubit takes about five times as long.
+_WHOLE_MATRIX_QUBITS = 6
+#: A circuit with fewer CNOTs for each qubit is shorter than its matrix gives: exactly, and within a budget.
+_CNOTS_PER_QUBIT = 3, 8
+#: This share of the budget goes first, to angles that are Clifford but for the digits that a file dropped.
+_DIGITS_SHARE = 1e-3
+#: The number of prices, from one at which every CNOT could be bought to the whole budget.
+_PRICES = 3
+#: With less than this share of the budget spent, measuring frees too little.
+_WORTH_MEASURING = 0.1
+#: Rounding in the measurement must not take the error over the limit.
+_MARGIN = 1 - 1e-9
+_UNLIMITED = 1 << 30
+
+
+class Optimizer:
+    """One call's search. `measure` gives a draft's true error, or its bound where that would take too long."""
+
+    def __init__(self, sweeper: Sweeper, limit: float, effort: Effort, measure: Callable[[Draft], float]) -> None:
+        self._sweeper, self._limit, self._effort, self._measure = sweeper, limit * _MARGIN, effort, measure
+
+    def run(self, draft: Draft, monitor: Monitor) -> Draft:
+        """The shortest draft that was found within the limit, by the time that the monitor stopped."""
+        opening, exact, rough, ending = monitor.split([1, 8, 4 * bool(self._limit), 12])
+        draft = rounded(draft.simplified(), _DIGITS_SHARE * self._limit)
+        starts = [self._restructured(self._stretches(draft, opening, 0.0), exact)]
+        # Some savings need the structure that the exact passes take apart, so spending first is tried too.
+        if self._limit and (spent := self._spent_on_structure(draft, rough.part(0, 0.2))) is not draft:
+            other = self._restructured(spent, rough.part(0.2, 1))
+            starts = [other, *starts] if other.cnots < starts[0].cnots else starts
+        ends = map(self._finished, starts, ending.split([start.cnots for start in starts]))
+        return min(ends, key=lambda end: (end.cnots, end.error))
+
+    def _left(self, draft: Draft) -> float:
+        return max(self._limit - draft.error, 0.0)
+
+    def _remeasured(self, draft: Draft) -> Draft:
+        """Errors seldom add up in full, so measuring frees some of the budget."""
+        return replace(draft, error=self._measure(draft))
+
+    def _stretches(self, draft: Draft, monitor: Monitor, limit: float) -> Draft:
+        if monitor.stopped:
+            return draft
+        solver = Solver("Walsh search", stretch_offers, (limit,))
+        return self._sweeper.swept(draft, stretches(draft.operations, draft.width), solver, monitor, limit)
+
+    def _spent_on_structure(self, draft: Draft, monitor: Monitor) -> Draft:
+        spent = self._stretches(draft, monitor, self._left(draft))
+        if not any(change.error for change in spent.changes[len(draft.changes) :]):
+            spent = draft
+        for _ in range(_PRICES):
+            before, spent = spent, rounded(spent, self._left(spent))
+            if spent is before or spent.error < _WORTH_MEASURING * self._limit or monitor.stopped:
+                break
+            spent = self._remeasured(spent)
+        return spent
+
+    def _sweep(
+        self, draft: Draft, shape: Shape, solver: Solver, number: int, monitor: Monitor, price: float = 0.0
+    ) -> Draft:
+        """Every other sweep runs from the end. Its number seeds its cut, so at a new price it finds its old offers."""
+        if monitor.stopped:
+            return draft
+        view = draft.inverse().simplified() if number % 2 else draft
+        pieces = narrow_blocks(view.operations, draft.width, *shape, random.Random(number))
+        swept = self._sweeper.swept(view, pieces, solver, monitor, self._left(view) if price else 0.0, price)
+        monitor.report(1.0)
+        return draft if swept is view else swept.inverse().simplified() if number % 2 else swept
+
+    def _pairs(self, draft: Draft, monitor: Monitor, price: float = 0.0) -> Draft:
+        solver = Solver("two-qubit block", two_qubit_offers, (self._limit,), fewest_cnots=2)
+        while True:
+            before, draft = draft, self._sweep(draft, (2, _UNLIMITED), solver, 0, monitor, price)
+            if draft.cnots >= (1 - _STALLED) * before.cnots:
+                return draft
+
+    def _restructured(self, draft: Draft, monitor: Monitor) -> Draft:
+        """Pauli networks on ever other cuts."""
+        best = draft = self._pairs(draft, monitor.silent())
+        counts, effort = [draft.cnots], self._effort
+        for number, part in enumerate(monitor.split([1] * effort.sweeps)):
+            solver = Solver("Pauli network", network_offers, (effort.beam, number), 3, takes_ties=True)
+            shape = _NETWORK_SHAPES[number % len(_NETWORK_SHAPES)]
+            draft = self._sweep(draft, shape, solver, number, part)
+            best = draft if draft.cnots < best.cnots else best
+            counts.append(draft.cnots)
+            if len(counts) > effort.patience and counts[-1] >= (1 - _STALLED) * counts[-1 - effort.patience]:
+                break
+        return self._pairs(best, monitor.silent())
+
+    def _finished(self, draft: Draft, monitor: Monitor) -> Draft:
+        """The numerical passes: exactly, and then at each price."""
+        dense, *parts = monitor.split([1, 4] + [1] * (_PRICES + 1) * bool(self._limit))
+        draft = self._refitted(self._from_matrices(draft, dense, 0.0), parts[0], 0.0)
+        if not self._limit or not draft.cnots:
+            return draft
+        # The whole matrix takes the whole budget, so it is a rival of the blocks, and no step among them.
+        rival = self._from_matrices(draft, dense, self._limit)
+        prices = np.geomspace(self._limit / draft.cnots, self._limit, _PRICES).tolist()
+        for price, part in zip([*prices, self._limit], parts[1:], strict=True):
+            if price == self._limit and draft.error > _WORTH_MEASURING * self._limit and not part.stopped:
+                draft = self._remeasured(draft)
+            draft = self._refitted(self._pairs(draft, part.silent(), price), part, price)
+        return rival if rival.cnots < draft.cnots else draft
+
+    def _from_matrices(self, draft: Draft, monitor: Monitor, price: float) -> Draft:
+        """Blocks that are longer than their width can need, and the whole circuit if it is narrow."""
+        for width in (3, 4):
+            fewest = counting_bound(width, width) + 1
+            solver = Solver("numerical", generic_offers, fewest_cnots=fewest)
+            draft = self._sweep(draft, (width, _UNLIMITED), solver, 0, monitor.silent())
+        for width in range(min(draft.width, 5), min(draft.width, _WHOLE_MATRIX_QUBITS) + 1):
+            fewest = _CNOTS_PER_QUBIT[bool(price)] * width if width == draft.width else counting_bound(width, width)
+            solver = Solver("whole matrix", matrix_offers, (self._left(draft) if price else 0.0,), fewest)
+            draft = self._sweep(draft, (width, _UNLIMITED), solver, 0, monitor, price)
+        return draft
+
+    def _refitted(self, draft: Draft, monitor: Monitor, price: float) -> Draft:
+        shapes = list(self._effort.refits)
+        if draft.width <= 4:
+            shapes.append((draft.width, _UNLIMITED))
+        solver = Solver("refitting", refitted_offers, (self._limit, self._effort.fits), 3)
+        for number, part in enumerate(monitor.split([4**width for width, _ in shapes])):
+            draft = self._sweep(draft, shapes[number], solver, number, part, price)
+        return draft

@@ -1,0 +1,79 @@
+"""Spending the error where it saves most: on the blocks' offers, and on rotations that are nearly Clifford gates."""
+
+import heapq
+from collections import defaultdict
+from collections.abc import Sequence
+
+from muxlab.synthesis.optimize.blocks import Offer
+from muxlab.synthesis.optimize.draft import Change, Draft
+from muxlab.synthesis.optimize.operations import Operation, Operations, is_clifford, off_clifford
+
+
+def purchases(
+    cnots: Sequence[int], menus: Sequence[Sequence[Offer]], allowance: float, price: float
+) -> list[Offer | None]:
+    """An offer or None for each block, of these CNOT counts: the greedy answer to a multiple-choice knapsack.
+
+    Exact offers are free. The others are taken by rising error for each CNOT saved, up to `price`, and while their
+    errors add up to at most `allowance`.
+    """
+    chosen = [min((o for o in menu if o.is_exact), key=lambda o: o.cnots, default=None) for menu in menus]
+    allowance -= sum(offer.error for offer in chosen if offer)
+    queue: list[tuple[float, int, int, int, float]] = []
+
+    def queue_best_upgrade(block: int) -> None:
+        held = chosen[block]
+        count, error = (held.cnots, held.error) if held else (cnots[block], 0.0)
+        upgrades = [
+            ((offer.error - error) / (count - offer.cnots), offer.cnots, block, number, offer.error - error)
+            for number, offer in enumerate(menus[block])
+            if offer.cnots < count and offer.error - error <= allowance
+        ]
+        if upgrades:
+            heapq.heappush(queue, min(upgrades))
+
+    for block in range(len(menus)):
+        queue_best_upgrade(block)
+    while queue and queue[0][0] <= price:
+        _, _, block, number, extra = heapq.heappop(queue)
+        if extra <= allowance:
+            chosen[block], allowance = menus[block][number], allowance - extra
+        queue_best_upgrade(block)
+    return chosen
+
+
+def rounded(draft: Draft, allowance: float) -> Draft:
+    """With the rotations that are nearest to Clifford gates made so, within `allowance`. The searches then save CNOTs.
+
+    A rotation that can move to either end of the circuit costs no CNOT, and stays.
+    """
+    operations, left, changes = list(draft.operations), allowance, []
+    before, after = _blockers(operations), _blockers(operations[::-1])[::-1]
+    misses = [
+        (abs(off_clifford(operation.angle)) / 2, place)
+        for place, operation in enumerate(operations)
+        if not is_clifford(operation.angle) and before[place] and after[place]
+    ]
+    for error, place in sorted(misses):
+        if error > left:
+            break
+        left, angle = left - error, operations[place].angle
+        operations[place] = operations[place]._replace(angle=angle - off_clifford(angle))
+        changes.append(Change.of("rounded angle", filter(None, (before[place], after[place])), 0, error))
+    return draft.rewritten(operations, 0.0, allowance - left, changes).simplified() if changes else draft
+
+
+def _blockers(operations: Operations) -> list[Operation | None]:
+    """For each rotation, the last coupling before it that it does not commute with. None for a coupling."""
+    latest: dict[int, dict[int, Operation]] = defaultdict(dict)
+    found: list[Operation | None] = []
+    for operation in operations:
+        if operation.is_coupling:
+            found.append(None)
+            for qubit, axis in zip(operation.qubits, operation.axes, strict=True):
+                latest[qubit].pop(axis, None)
+                latest[qubit][axis] = operation
+        else:
+            by_axis = reversed(latest[operation.qubits[0]].items())
+            found.append(next((coupling for axis, coupling in by_axis if axis != operation.axes[0]), None))
+    return found

@@ -1,0 +1,143 @@
+"""Each pass on its own, against a plain simulation."""
+
+import random
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from muxlab import Circuit, Multiplexor, compile_diagonal
+from muxlab.base.progress import UNMONITORED
+from muxlab.synthesis.optimize.blocks import Block, Offer
+from muxlab.synthesis.optimize.cutting import narrow_blocks
+from muxlab.synthesis.optimize.draft import Draft
+from muxlab.synthesis.optimize.operations import Operation, X, Z, cnots_in
+from muxlab.synthesis.optimize.pauli_network import network_offers
+from muxlab.synthesis.optimize.refitting import generic_offers, refitted_offers, two_qubit_offers
+from muxlab.synthesis.optimize.spending import purchases, rounded
+from muxlab.synthesis.optimize.stretches import stretch_offers, stretches
+from muxlab.synthesis.optimize.sweeps import Solver, Sweeper
+from tests.reference import distance, simulate
+from tests.synthesis.optimize.circuits import layers, random_circuit, zz
+
+seeds = st.integers(0, 10**6)
+
+
+def swept(circuit, cut, solver, edges=None, allowance=0.0):
+    draft = Draft.of(circuit).simplified()
+    draft = Sweeper(edges, "serial").swept(draft, cut(draft), solver, UNMONITORED, allowance)
+    assert distance(simulate(draft.circuit()), simulate(circuit)) <= draft.error + 1e-13 <= allowance + 1e-11
+    return draft
+
+
+def whole(draft):
+    return narrow_blocks(draft.operations, draft.width, draft.width, 1000, random.Random(0))
+
+
+def by_stretches(draft):
+    return stretches(draft.operations, draft.width)
+
+
+@given(seeds, st.integers(2, 4))
+def test_the_cheap_passes_keep_the_matrix_from_either_end(seed, qubits):
+    circuit = random_circuit(qubits, 40, seed)
+    draft = Draft.of(circuit)
+    for form in (draft, draft.simplified(), draft.inverse().simplified().inverse()):
+        assert distance(simulate(form.circuit()), simulate(circuit)) < 1e-13
+        assert form.circuit().cnot_count == form.cnots <= circuit.cnot_count
+
+
+def test_a_circuit_and_its_inverse_cancel():
+    circuit = random_circuit(4, 30, 1)
+    assert Draft.of(circuit.compose(circuit.inverse())).simplified().cnots == 0
+
+
+def test_cnots_cancel_through_what_they_commute_with_and_through_nothing_else():
+    def left(*between):
+        return Draft.of(Circuit(3, [("cx", [0, 1]), *between, ("cx", [0, 1])])).simplified().cnots
+
+    assert left(("t", [0]), ("y", [0]), ("rx", [1], 0.3), ("cx", [2, 1]), ("cx", [0, 2])) == 2
+    assert left(("rz", [1], 1e-12)) == 2
+
+
+def test_rotations_fold_across_a_swap():
+    swap = [("cx", [0, 1]), ("cx", [1, 0]), ("cx", [0, 1])]
+    draft = Draft.of(Circuit(2, [("rz", [0], 0.3), *swap, ("rz", [1], -0.3)])).simplified()
+    assert len(draft.operations) == 3
+
+
+def test_huge_angles_keep_their_digits():
+    circuit = Circuit(2, [("rz", [0], 1e6 + 0.1), ("cx", [0, 1]), ("rz", [0], 1e-3)])
+    assert distance(simulate(Draft.of(circuit).simplified().circuit()), simulate(circuit)) < 1e-14
+
+
+@given(seeds, st.integers(2, 4), st.integers(1, 12))
+def test_a_cut_keeps_the_matrix_and_its_limits(seed, width, most):
+    circuit = random_circuit(5, 50, seed)
+    draft = Draft.of(circuit).simplified()
+    pieces = narrow_blocks(draft.operations, 5, width, most, random.Random(seed))
+    assert all(Block.of(piece, None)[0].width <= width and cnots_in(piece) <= most for piece in pieces)
+    joined = draft.rewritten([operation for piece in pieces for operation in piece], 0.0, 0.0, [])
+    assert distance(simulate(joined.circuit()), simulate(circuit)) < 1e-13
+
+
+@given(seeds, st.booleans())
+def test_a_pauli_network_is_exact_and_keeps_to_the_edges(seed, on_a_line):
+    edges = frozenset([(0, 1), (1, 2), (2, 3)]) if on_a_line else None
+    circuit = random_circuit(4, 40, seed, edges)
+    draft = swept(circuit, whole, Solver("", network_offers, (8, seed), takes_ties=True), edges)
+    assert not on_a_line or all(abs(g.qubits[0] - g.qubits[1]) == 1 for g in draft.circuit() if g.name == "cx")
+
+
+@pytest.mark.parametrize(("angle", "limit", "cnots"), [(0.3, 0, 2), (np.pi / 2, 0, 1), (1e-11, 0, 2), (0.01, 0.011, 0)])
+def test_a_two_qubit_block_gets_its_fewest_cnots(angle, limit, cnots):
+    flipped = [("cx", [1, 0]), ("rz", [0], angle / 2), ("cx", [1, 0])]
+    circuit = Circuit(2, [*zz(0, 1, angle / 2), *flipped])
+    assert swept(circuit, whole, Solver("", two_qubit_offers, (limit,)), allowance=limit).cnots == cnots
+
+
+def test_a_long_block_falls_to_the_counting_bound():
+    assert swept(layers(3, 9), whole, Solver("", generic_offers)).cnots == 14
+
+
+def test_refitting_deletes_cnots_that_no_cheap_pass_sees():
+    circuit = layers(3, 8)
+    assert swept(circuit, whole, Solver("", refitted_offers, (0.0, 60))).cnots < circuit.cnot_count
+
+
+@pytest.mark.parametrize("axis", "xyz")
+def test_a_multiplexor_is_found_between_other_gates(axis):
+    mux = Multiplexor(np.sin(np.linspace(0, 2, 32)), axis).circuit()
+    circuit = layers(6, 1).compose(mux, [3, 0, 5, 1, 4, 2]).compose(layers(6, 1))
+    draft = swept(circuit, by_stretches, Solver("", stretch_offers, (0.05,)), allowance=0.05)
+    assert draft.cnots <= circuit.cnot_count - 12
+
+
+def test_two_diagonals_become_one():
+    first, second = (compile_diagonal(np.random.default_rng(seed).random(32)).circuit for seed in (0, 1))
+    circuit = first.compose(second, [4, 2, 0, 1, 3])
+    assert swept(circuit, by_stretches, Solver("", stretch_offers, (0.0,))).cnots == 30
+
+
+def test_the_budget_goes_where_it_saves_most():
+    def offer(cnots, error):
+        return Offer([Operation((0, 1), (Z, X))] * cnots, 0.0, error)
+
+    menus = [[offer(3, 0.06)], [offer(3, 0.0), offer(1, 0.05)], [offer(3, 0.04), offer(0, 0.2)]]
+    assert purchases([4, 4, 4], menus, 0.1, 1.0) == [None, menus[1][1], menus[2][0]]
+    assert purchases([4, 4, 4], menus, 0.1, 0.03) == [None, menus[1][1], None]
+    assert purchases([4, 4, 4], menus, 0.0, 1.0) == [None, menus[1][0], None]
+
+
+def test_rounding_spends_nothing_on_a_rotation_that_costs_no_cnot():
+    draft = rounded(Draft.of(Circuit(2, [("ry", [0], 0.001), *zz(0, 1, 0.004)])).simplified(), 0.01)
+    assert (draft.cnots, draft.error) == (0, pytest.approx(0.002))
+
+
+def test_equal_blocks_are_solved_once():
+    solved = []
+    circuit = Circuit(6, [row for pair in ((0, 1), (3, 2), (4, 5)) for row in zz(*pair, 0.3)])
+    solver = Solver("", lambda block, monitor: solved.append(block) or [])
+    swept(circuit, lambda draft: narrow_blocks(draft.operations, 6, 2, 9, random.Random(0)), solver)
+    assert len(solved) == 1
