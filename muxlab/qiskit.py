@@ -1,4 +1,4 @@
-"""muxlab inside Qiskit's transpiler: a unitary-synthesis plugin, and a pass for the gates that muxlab specialises in.
+"""muxlab inside Qiskit's transpiler: a unitary-synthesis plugin, a pass for single gates, and one for whole circuits.
 
 Only Qiskit's plugin loader and the user import this module, so `import muxlab` does not load Qiskit.
 """
@@ -8,21 +8,23 @@ from typing import Any
 
 import numpy as np
 
-from muxlab.base.errors import InputError, check_choice, quote
+from muxlab.base.errors import InputError, check_amount, check_choice, quote
 from muxlab.base.extras import require
+from muxlab.base.progress import Monitor
 from muxlab.synthesis.budget import Budget
-from muxlab.synthesis.unitaries.compilation import MAX_QUBITS, compile_unitary
+from muxlab.synthesis.unitaries.compilation import EFFORTS, MAX_QUBITS, compile_unitary
 
 require("qiskit", "qiskit")
 
 from qiskit.converters import circuit_to_dag, dag_to_circuit  # noqa: E402
-from qiskit.transpiler import TransformationPass  # noqa: E402
+from qiskit.transpiler import CouplingMap, TransformationPass  # noqa: E402
 from qiskit.transpiler.passes.synthesis.plugin import UnitarySynthesisPlugin  # noqa: E402
 
 from muxlab.transpiler.rewriting import rewritten  # noqa: E402
+from muxlab.transpiler.segments import optimized  # noqa: E402
 from muxlab.transpiler.targets import MIN_UNITARY_QUBITS  # noqa: E402
 
-__all__ = ["MuxlabSynthesis", "MuxlabUnitarySynthesis"]
+__all__ = ["MuxlabOptimization", "MuxlabSynthesis", "MuxlabUnitarySynthesis"]
 
 _CONFIG_KEYS = ("max_error", "max_infidelity", "max_cnots", "method", "effort", "time_limit")
 
@@ -141,3 +143,66 @@ class MuxlabSynthesis(TransformationPass):
         circuit = dag_to_circuit(dag, copy_operations=False)
         result = rewritten(circuit, [self._initially_zero] * circuit.num_qubits, self._budget)
         return dag if result is None else circuit_to_dag(result, copy_operations=False)
+
+
+class MuxlabOptimization(TransformationPass):
+    """Shortens a whole circuit as `optimize_circuit` does, within one budget.
+
+    Measurements, resets, barriers, control flow and gates with free parameters stay in place, and the gates between
+    them are optimised. The sum of those segments' errors is left in the property set, as "muxlab_error".
+
+    Args:
+        max_error: The largest sum of the segments' errors in the operator norm. No budget means exact.
+        effort: "fast" or "high".
+        coupling_map: For a circuit that is routed already, Qiskit's `CouplingMap`. New CNOTs then lie on its edges.
+        time_limit: After this many seconds, take the best so far.
+
+    Raises:
+        InputError: If the budget or the time limit is negative, or `effort` or `coupling_map` is not as above.
+
+    Example:
+        >>> from qiskit import QuantumCircuit
+        >>> circuit = QuantumCircuit(3)
+        >>> _ = circuit.ccx(0, 1, 2), circuit.t(2), circuit.ccx(0, 1, 2), circuit.measure_all()
+        >>> counts = MuxlabOptimization()(circuit).count_ops()
+        >>> counts["cx"] <= 6, counts["measure"]
+        (True, 3)
+    """
+
+    def __init__(
+        self,
+        *,
+        max_error: float | None = None,
+        effort: str = "fast",
+        coupling_map: Any = None,
+        time_limit: float | None = None,
+    ) -> None:
+        super().__init__()
+        if not (coupling_map is None or isinstance(coupling_map, CouplingMap)):
+            raise InputError(f"coupling_map must be a CouplingMap of Qiskit, not {quote(coupling_map)}.")
+        self._edges = None if coupling_map is None else frozenset((min(e), max(e)) for e in coupling_map.get_edges())
+        self._limit, self._effort = Budget(max_error).allowed_distance, check_choice("effort", effort, EFFORTS)
+        self._time_limit = None if time_limit is None else check_amount("time_limit", time_limit)
+
+    def run(self, dag: Any) -> Any:
+        """Shorten one circuit. A pass manager calls this, and so does calling the pass on a circuit.
+
+        Args:
+            dag: A `DAGCircuit`, which is not changed.
+
+        Returns:
+            A new `DAGCircuit`. A segment that gets no shorter keeps its gates.
+
+        Raises:
+            InputError: If the gates of one segment act on more than 127 qubits.
+
+        Example:
+            >>> from qiskit import QuantumCircuit
+            >>> circuit = QuantumCircuit(2)
+            >>> _ = circuit.rzz(0.3, 0, 1), circuit.cz(1, 0)
+            >>> MuxlabOptimization().run(circuit_to_dag(circuit)).count_ops()["cx"]
+            2
+        """
+        circuit, monitor = dag_to_circuit(dag, copy_operations=False), Monitor(time_limit=self._time_limit)
+        result, self.property_set["muxlab_error"] = optimized(circuit, self._limit, self._effort, self._edges, monitor)
+        return circuit_to_dag(result, copy_operations=False)

@@ -57,12 +57,18 @@ def pennylane_script(gates: Gates, num_qubits: int, phase: float) -> Any:
     return qml.tape.QuantumScript(operations)
 
 
+def toolkit_of(value: Any) -> str | None:
+    """The package whose operator, gate or circuit this is."""
+    # The classes of Qiskit's singleton gates have None as their module.
+    packages = {str(kind.__module__).split(".")[0] for kind in type(value).__mro__}
+    return next((name for name in _CONVERTERS if name in packages), None)
+
+
 def matrix_of(operator: Any, max_qubits: int) -> Any:
     """The matrix of an operator, gate or circuit of muxlab or another toolkit. Anything else is returned as it is."""
     if isinstance(operator, np.ndarray):
         return operator
-    packages = {kind.__module__.split(".")[0] for kind in type(operator).__mro__}
-    package = next((name for name in _CONVERTERS if name in packages), None)
+    package = toolkit_of(operator)
     if package is None:
         return operator
     try:

@@ -12,7 +12,7 @@ from muxlab import __version__
 from muxlab.base.errors import InputError, WorkerError, collect_notices
 from muxlab.base.extras import MissingExtra
 
-COMMANDS = ("serve", "table", "approx", "prepare", "compile", "decompile", "pulse", "export")
+COMMANDS = ("serve", "table", "approx", "prepare", "compile", "optimize", "decompile", "pulse", "export")
 
 #: A shell reports death by a signal as 128 plus its number: 2 for SIGINT, and 13 for SIGPIPE.
 _INTERRUPTED, _BROKEN_PIPE = 130, 141

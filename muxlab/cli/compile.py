@@ -1,19 +1,30 @@
-"""Compile a unitary or an isometry."""
+"""Compile a unitary, an isometry or a circuit."""
 
 import argparse
+from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 from muxlab.base.errors import InputError
+from muxlab.circuits.circuit import Circuit
+from muxlab.cli.optimize import compared
 from muxlab.cli.reading import add_read_options, read_unitary
 from muxlab.cli.synthesis import add_synthesis_options, delivered, synthesised
+from muxlab.readers.circuits import circuit_in, holds_circuit
+from muxlab.readers.sources import load
 from muxlab.synthesis.clifford_t.budget_split import isometry_target, unitary_target
-from muxlab.synthesis.unitaries.compilation import EFFORTS, MAX_QUBITS, METHODS
+from muxlab.synthesis.optimize.optimization import optimize_circuit
+from muxlab.synthesis.result import Result
+from muxlab.synthesis.unitaries.compilation import EFFORTS, MAX_QUBITS, METHODS, compile_unitary
 from muxlab.synthesis.unitaries.numerical import MAX_HIGH_EFFORT_QUBITS
+
+#: The matrix of a circuit up to this wide is compiled too, which takes seconds.
+_NARROW = 8
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     """Declare the flags of `muxlab compile`."""
-    parser.add_argument("file", metavar="FILE", help="the matrix")
+    parser.add_argument("file", metavar="FILE", help="the matrix, or a circuit of any width")
     parser.add_argument("--method", choices=METHODS, default="auto")
     parser.add_argument("--effort", choices=EFFORTS, default="fast")
     parser.add_argument("--deficit", type=int, metavar="D", help="for qubiter: the bit deficit of every multiplexor")
@@ -25,11 +36,29 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> dict[str, Any]:
     """Do the work, write any files, and return the figures to print."""
     max_qubits = MAX_HIGH_EFFORT_QUBITS if arguments.effort == "high" else MAX_QUBITS
-    matrix = read_unitary(arguments, max_qubits, may_be_tall=True)
+    source = load(arguments.file)
+    if holds_circuit(source):
+        circuit = circuit_in(source)
+        return compared(arguments, circuit, _compiler_for(circuit, arguments))
+    matrix = read_unitary(arguments, source, max_qubits, may_be_tall=True)
     if matrix.shape[1] < len(matrix):
         if arguments.method != "auto" or arguments.deficit is not None or arguments.keep_zero_angles:
             raise InputError("--method, --deficit and --keep-zero-angles are for a square matrix, not an isometry.")
         return delivered(synthesised(arguments, isometry_target(matrix, arguments.effort)), arguments)
+    return delivered(synthesised(arguments, unitary_target(matrix, **_options(arguments))), arguments)
+
+
+def _options(arguments: argparse.Namespace) -> dict[str, Any]:
     options = {name: getattr(arguments, name) for name in ("method", "effort", "deficit")}
-    target = unitary_target(matrix, drop_zero_angles=not arguments.keep_zero_angles, **options)
-    return delivered(synthesised(arguments, target), arguments)
+    return {**options, "drop_zero_angles": not arguments.keep_zero_angles}
+
+
+def _compiler_for(circuit: Circuit, arguments: argparse.Namespace) -> Callable[..., Result]:
+    """A wide circuit is shortened as it is, unless a flag needs its matrix."""
+    has_other_budget = arguments.max_infidelity is not None or arguments.max_cnots is not None
+    if has_other_budget and circuit.num_qubits > MAX_QUBITS:
+        raise InputError(f"Above {MAX_QUBITS} qubits, a circuit's only budget is --max-error.")
+    needs_matrix = has_other_budget or arguments.deficit is not None or arguments.keep_zero_angles
+    if needs_matrix or arguments.method != "auto" or circuit.num_qubits <= _NARROW:
+        return partial(compile_unitary, circuit, **_options(arguments))
+    return partial(optimize_circuit, circuit, effort=arguments.effort)

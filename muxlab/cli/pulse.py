@@ -19,6 +19,7 @@ from muxlab.pulses.control.pulse import PULSE_ENDINGS
 from muxlab.pulses.control.systems import COUPLINGS, MAX_QUBITS, chain_edges
 from muxlab.pulses.control.targets import TARGETS, named_target
 from muxlab.pulses.relaxation import RELAXATION_TIME, check_relaxation, quality
+from muxlab.readers.sources import load
 from muxlab.workers.dask import dask_client
 from muxlab.workers.executors import SERIAL
 
@@ -98,7 +99,7 @@ def _target(arguments: argparse.Namespace) -> Array:
             check_integer("--qubits, for a single pulse,", arguments.qubits, 1, MAX_QUBITS)
         return named_target(arguments.target, arguments.qubits)
     _refuse(arguments, ("qubits",), "a FILE, whose size gives it")
-    return read_unitary(arguments, MAX_QUBITS)
+    return read_unitary(arguments, load(arguments.file), MAX_QUBITS)
 
 
 def _edges(text: str) -> list[tuple[int, int, float]]:

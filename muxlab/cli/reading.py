@@ -8,7 +8,7 @@ from muxlab.linalg.precision import is_single, marked
 from muxlab.linalg.unitaries import unitary_matrix
 from muxlab.readers.numbers import angles_in, matrix_in_source
 from muxlab.readers.options import DECIMALS, INDICES, UNITS, ReadOptions
-from muxlab.readers.sources import load
+from muxlab.readers.sources import Source, load
 from muxlab.synthesis.isometries.target import isometry_matrix
 from muxlab.synthesis.multiplexors.multiplexor import Multiplexor
 
@@ -38,9 +38,9 @@ def read_options(arguments: argparse.Namespace) -> ReadOptions:
     return ReadOptions(**{field.name: given[field.name] for field in fields(ReadOptions) if field.name in given})
 
 
-def read_unitary(arguments: argparse.Namespace, max_qubits: int, *, may_be_tall: bool = False) -> Array:
+def read_unitary(arguments: argparse.Namespace, source: Source, max_qubits: int, *, may_be_tall: bool = False) -> Array:
     """The checked unitary in FILE, or isometry if it `may_be_tall`, marked if it came in single precision."""
-    matrix = matrix_in_source(load(arguments.file), read_options(arguments), max_qubits, may_be_tall=may_be_tall).values
+    matrix = matrix_in_source(source, read_options(arguments), max_qubits, may_be_tall=may_be_tall).values
     check = unitary_matrix if len(matrix) == matrix.shape[1] else isometry_matrix
     return marked(check(matrix, max_qubits), is_single(matrix))
 

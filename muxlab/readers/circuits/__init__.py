@@ -9,6 +9,15 @@ from muxlab.readers.circuits.qubiter import read_qubiter
 from muxlab.readers.sources import PathLike, Source, load, text_of
 
 _QASM = re.compile(r"^[ \t]*+(OPENQASM|qreg|qubit|include)\b", re.MULTILINE)
+#: How a circuit's file is named, or a line that only a circuit has.
+_ENDINGS = (".qasm", ".qasm2", ".qasm3", ".seo", ".eng", "_eng.txt")
+_STATEMENT = re.compile(
+    r'^[ \t\ufeff]*+(OPENQASM\b|include +"|qreg +\w+ *\[|qubit *\[|qubit +\w+ *;|ROT[YZ] +\d+ +[-\d.]'
+    r"|CNOT +\d+ +[TF] |(SIG[XYZ]|HAD2|MP_Y|ROT[XYZN][-\d.e \t]+)\s+AT\s+\d)",
+    re.MULTILINE,
+)
+#: A circuit shows itself within this many characters, even after a licence.
+_OPENING = 20_000
 _COUNT_IN_NAME = re.compile(r"_([0-9]{1,9})_(?:ZLF_)?eng\b")
 
 
@@ -37,6 +46,13 @@ def read_circuit(path: PathLike, *, num_qubits: int | None = None) -> Circuit:
         2
     """
     return circuit_in(load(path), num_qubits)
+
+
+def holds_circuit(source: Source) -> bool:
+    """For an input that may be numbers or a circuit."""
+    opening = source.content[:_OPENING]
+    text = opening if isinstance(opening, str) else opening.decode(errors="replace")
+    return source.name.lower().endswith(_ENDINGS) or _STATEMENT.search(text) is not None
 
 
 def circuit_in(source: Source, num_qubits: int | None = None) -> Circuit:

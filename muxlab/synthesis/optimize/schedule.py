@@ -71,6 +71,8 @@ class Optimizer:
 
     def run(self, draft: Draft, monitor: Monitor) -> Draft:
         """The shortest draft that was found within the limit, by the time that the monitor stopped."""
+        if draft.cnots < 2:
+            return draft
         opening, exact, rough, ending = monitor.split([1, 8, 4 * bool(self._limit), 12])
         draft = rounded(draft.simplified(), _DIGITS_SHARE * self._limit)
         starts = [self._restructured(self._stretches(draft, opening, 0.0), exact)]

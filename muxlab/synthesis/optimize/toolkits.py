@@ -1,7 +1,7 @@
 """A circuit of Qiskit, Cirq or PennyLane as a muxlab circuit, gate by gate. Qubits are numbered as in `adapters`."""
 
 import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import lru_cache
 from numbers import Integral
 from typing import Any, NamedTuple
@@ -10,7 +10,7 @@ import numpy as np
 
 from muxlab.base.errors import InputError, notify, quote
 from muxlab.base.extras import require
-from muxlab.circuits.adapters import matrix_of
+from muxlab.circuits.adapters import matrix_of, toolkit_of
 from muxlab.circuits.circuit import Circuit, gates_of
 from muxlab.circuits.gates import MAX_QUBITS, Gates, cnot
 from muxlab.circuits.simplify import one_qubit_gates, without_idle_rotations
@@ -38,27 +38,25 @@ class _Toolkit(NamedTuple):
     keeps_phase: bool = False
 
 
-def toolkit_of(value: Any) -> str | None:
-    packages = {str(kind.__module__).split(".")[0] for kind in type(value).__mro__}
-    return next((name for name in _TOOLKITS if name in packages), None)
+def is_circuit(value: Any) -> bool:
+    """Whether it is a circuit of muxlab or a toolkit, and not a matrix, an operator or a single gate."""
+    has_gates = any(hasattr(value, part) for part in ("find_bit", "all_operations", "operations"))
+    return isinstance(value, Circuit) or (has_gates and toolkit_of(value) in _TOOLKITS)
 
 
 def as_circuit(circuit: Any) -> Circuit:
     """Barriers are left out, and so are final measurements, with a notice."""
     if isinstance(circuit, Circuit):
         return circuit
-    name = toolkit_of(circuit)
-    if name is None or not any(hasattr(circuit, part) for part in ("find_bit", "all_operations", "operations")):
+    if not is_circuit(circuit):
         cures = {"str": " Read a file with muxlab.read_circuit.", "Result": " Give its .circuit."}
         cure = cures.get(type(circuit).__name__, " For a matrix, use muxlab.compile_unitary.")
         raise InputError(
             f"circuit must be a circuit of muxlab, Qiskit, Cirq or PennyLane, not a {type(circuit).__name__}.{cure}"
         )
-    toolkit = _TOOLKITS[name]
+    toolkit = _TOOLKITS[str(toolkit_of(circuit))]
     width, steps, phase = toolkit.parts(circuit)  # type: ignore[misc]
-    if width > MAX_QUBITS:
-        raise InputError(f"The circuit has {width} qubits, and the limit is {MAX_QUBITS}.")
-    return _joined(width, list(_before_measurements(steps, toolkit)), phase, toolkit)
+    return _of_steps(width, _before_measurements(steps, toolkit), phase, toolkit)
 
 
 def _before_measurements(steps: list[Step], toolkit: _Toolkit) -> Iterator[Step]:
@@ -74,14 +72,24 @@ def _before_measurements(steps: list[Step], toolkit: _Toolkit) -> Iterator[Step]
         notify("The final measurements were left out.")
 
 
-def _joined(width: int, steps: list[Step], phase: float, toolkit: _Toolkit) -> Circuit:
+def qiskit_gate(gate: Any) -> Circuit:
+    return _expanded(gate, gate.num_qubits, _TOOLKITS["qiskit"])
+
+
+def joined(width: int, parts: Iterable[tuple[Circuit, Sequence[int]]], phase: float = 0.0) -> Circuit:
+    """Circuits one after another, each on the qubits that come with it."""
+    if width > MAX_QUBITS:
+        raise InputError(f"The circuit has {width} qubits, and the limit is {MAX_QUBITS}.")
     runs = []
-    for gate, qubits in steps:
-        if not toolkit.is_directive(gate):
-            part = _expanded(gate, len(qubits), toolkit)
-            runs.append(gates_of(part).on(qubits))
-            phase = math.remainder(phase + part.global_phase, math.tau)
+    for part, qubits in parts:
+        runs.append(gates_of(part).on(qubits))
+        phase = math.remainder(phase + part.global_phase, math.tau)
     return Circuit(width, Gates.join(runs), phase)
+
+
+def _of_steps(width: int, steps: Iterable[Step], phase: float, toolkit: _Toolkit) -> Circuit:
+    parts = ((_expanded(gate, len(on), toolkit), on) for gate, on in steps if not toolkit.is_directive(gate))
+    return joined(width, parts, phase)
 
 
 def _expanded(gate: Any, width: int, toolkit: _Toolkit) -> Circuit:
@@ -89,7 +97,7 @@ def _expanded(gate: Any, width: int, toolkit: _Toolkit) -> Circuit:
     parts = toolkit.parts(gate) if width > 1 else None
     if parts is None:
         return _compiled(_matrix(gate))
-    circuit = _joined(*parts, toolkit)
+    circuit = _of_steps(*parts, toolkit)
     if toolkit.keeps_phase or width > _PHASE_CHECKED:
         return circuit
     matrix = _matrix(gate)

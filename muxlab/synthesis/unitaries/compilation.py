@@ -38,7 +38,8 @@ def compile_unitary(
     """A circuit for a unitary, global phase included. A budget holds for the whole circuit, and is measured on it.
 
     Args:
-        matrix: An array of up to 11 qubits, or an operator or circuit of Qiskit, Cirq or PennyLane.
+        matrix: An array of up to 11 qubits, or an operator or circuit of Qiskit, Cirq or PennyLane. With "auto",
+            a circuit is also shortened as in `optimize_circuit`, and never comes back longer.
         max_error: Find the fewest CNOTs within this operator-norm error. With no budget, the circuit is exact.
         max_infidelity: Find the fewest CNOTs within this infidelity.
         max_cnots: Find the least error within this many CNOTs.
@@ -73,11 +74,18 @@ def compile_unitary(
     if deficit is not None and budget != EXACT:
         raise InputError("deficit and a budget contradict each other: each says how much to approximate. Give one.")
     max_qubits = MAX_HIGH_EFFORT_QUBITS if effort == "high" else MAX_QUBITS
-    matrix = matrix_of(matrix, max_qubits)
+    given, matrix = matrix, matrix_of(matrix, max_qubits)
     checked = unitary_matrix(matrix, max_qubits)
     target = Unitary(checked, budget, budget.tolerate(noise_in_entries(matrix)) if method == AUTO else 0.0)
     result = UNITARY_PORTFOLIO.solve(
-        target, budget, monitor, method=method, effort=effort, deficit=deficit, drop_zero_angles=drop_zero_angles
+        target,
+        budget,
+        monitor,
+        method=method,
+        effort=effort,
+        deficit=deficit,
+        drop_zero_angles=drop_zero_angles,
+        given=given,
     )
     # High effort is a search too, even for an exact circuit.
     result = changed(result, stopped_early=True) if effort == "high" and monitor.stopped else result

@@ -5,6 +5,7 @@ from muxlab.synthesis.result import Result
 from muxlab.synthesis.unitaries.conjugation import Conjugation
 from muxlab.synthesis.unitaries.cosine_sine_tree import Qubiter
 from muxlab.synthesis.unitaries.decomposition import Decomposition
+from muxlab.synthesis.unitaries.given_circuit import GivenCircuit
 from muxlab.synthesis.unitaries.numerical import Numerical
 from muxlab.synthesis.unitaries.product_formula import ProductFormula
 from muxlab.synthesis.unitaries.two_level import TwoLevel
@@ -19,5 +20,7 @@ def _distance(result: Result) -> float:
 
 
 UNITARY_PORTFOLIO = Portfolio(
-    [ProductFormula, Decomposition, Conjugation, Numerical, Qubiter, TwoLevel], distance=_distance, exact_first=True
+    [GivenCircuit, ProductFormula, Decomposition, Conjugation, Numerical, Qubiter, TwoLevel],
+    distance=_distance,
+    exact_first=True,
 )

@@ -99,3 +99,11 @@ def test_cancel_gives_the_best_so_far(stop_at):
 def test_bad_input_is_named(circuit, options, message):
     with pytest.raises(InputError, match=message):
         optimize_circuit(circuit, **options)
+
+
+@pytest.mark.parametrize("budget", [{}, {"max_error": 1e-6}, {"max_cnots": 6}])
+def test_compiling_a_circuit_never_makes_it_longer(budget):
+    circuit = layers(4, 2)
+    result = muxlab.compile_unitary(circuit, **budget)
+    assert exact_cnots(result, simulate(circuit)) == 6
+    assert result.chosen == "optimize"

@@ -1,0 +1,65 @@
+import numpy as np
+import pytest
+
+pytest.importorskip("qiskit")
+
+from qiskit import QuantumCircuit
+from qiskit.circuit import Gate, Parameter
+from qiskit.quantum_info import Operator
+from qiskit.transpiler import CouplingMap
+
+from muxlab import InputError
+from muxlab.qiskit import MuxlabOptimization
+from tests.reference import distance
+
+
+def test_segments_share_one_budget_round_a_free_parameter():
+    inner = QuantumCircuit(2, global_phase=0.3)
+    inner.rzz(0.012, 0, 1)
+    circuit = QuantumCircuit(3, global_phase=0.1)
+    circuit.append(inner, [1, 0])
+    circuit.rx(Parameter("θ"), 1)
+    circuit.rzz(0.002, 1, 2)
+    circuit.barrier()
+    circuit.rzz(0.012, 0, 2)
+    figures = {}
+    result = MuxlabOptimization(max_error=0.01)(circuit, figures)
+    assert dict(result.count_ops()).items() >= {"barrier": 1, "rzz": 1}.items()
+    assert "cx" not in result.count_ops()
+    before, after = (Operator(each.assign_parameters([0.7])).data for each in (circuit, result))
+    assert 0 < distance(after, before) <= figures["muxlab_error"] <= 0.01
+
+
+def test_what_is_not_unitary_stays_in_place_and_in_order():
+    circuit = QuantumCircuit(3, 1)
+    for fence in (
+        lambda: circuit.measure(1, 0),
+        lambda: circuit.reset(0),
+        lambda: circuit.append(Gate("box", 1, []), [1]),
+    ):
+        circuit.cx(0, 1)
+        fence()
+    with circuit.if_test((0, 1)):
+        circuit.x(2)
+    expected = circuit.copy()
+    circuit.cx(2, 0)
+    circuit.cx(2, 0)
+    assert MuxlabOptimization()(circuit) == expected
+
+
+def test_a_routed_circuit_stays_on_its_edges():
+    circuit = QuantumCircuit(3)
+    for angle in (0.3, 0.4):
+        circuit.swap(0, 1)
+        circuit.rzz(angle, 1, 2)
+        circuit.swap(0, 1)
+    result = MuxlabOptimization(coupling_map=CouplingMap.from_line(3))(circuit)
+    assert np.allclose(Operator(result).data, Operator(circuit).data, atol=1e-12)
+    assert result.count_ops()["cx"] <= 6
+    assert all(result.qubits[1] in step.qubits for step in result.data if step.name == "cx")
+
+
+@pytest.mark.parametrize("option", ["max_error", "effort", "coupling_map", "time_limit"])
+def test_a_bad_option_is_named(option):
+    with pytest.raises(InputError, match=option):
+        MuxlabOptimization(**{option: -1})
