@@ -17,11 +17,18 @@ from muxlab.synthesis.states.gauss_newton import SOLVED, Pace, fitted
 from muxlab.synthesis.states.moves import Deletion, Insertion
 from muxlab.synthesis.states.overlap import Overlap
 
-_PACE = Pace(0.1, 2, 0.98, 40)
-_SHORTLIST = 24
+#: A fit begins with this damping, and ends when so many steps gain less than this share of what a CNOT does.
+_FIRST_DAMPING, _PATIENCE, _WORTHWHILE_CNOTS, _MOST_STEPS = 0.03, 2, 0.3, 40
+#: What a CNOT takes off the logarithm of the distance is taken to lie between these, for random and for smooth states.
+_FLATTEST, _STEEPEST = 0.005, 0.3
+#: So many insertions are weighed in full, or so many for each CNOT of a long stride.
+_SHORTLIST, _SHORTLIST_PER_CNOT = 64, 4
 #: In CNOTs: how far behind a circuit falls for each move that has been tried on it.
 _TIRING = 0.3
-_STEEPEST = 0.3
+#: The work of choosing a move and making it, as `Overlap` counts.
+_WORK_OF_MOVE = 8e-4
+
+UP, DOWN = 1, -1
 
 
 @dataclass(eq=False)
@@ -30,7 +37,7 @@ class Entry:
     distance: float
     #: For going up, and for going down: the moves that are left, if they have been listed, and how many were tried.
     left: dict[int, list[Insertion] | list[Deletion]] = field(default_factory=dict)
-    tried: dict[int, int] = field(default_factory=lambda: {1: 0, -1: 0})
+    tried: dict[int, int] = field(default_factory=lambda: {UP: 0, DOWN: 0})
 
     def __post_init__(self) -> None:
         self.cnots, self.level = self.ansatz.cnots, math.log(max(self.distance, SOLVED))
@@ -43,19 +50,20 @@ class FloatingSearch:
         #: The nearest circuit of each length.
         self.records: dict[int, Entry] = {}
         self._pool: dict[tuple[tuple[int, ...], ...], Entry] = {}
-        self._work_of_fit = 0.0
+        self._work_of_fit, self._slope = 0.0, _STEEPEST
 
     @property
     def work(self) -> float:
         return self._overlap.work
 
     def add(self, start: Ansatz) -> Entry:
-        before = self.work
-        ansatz, distance = fitted(self._overlap, moves.reordered(start, self._rng), _PACE, self._monitor)
+        before, pace = self.work, Pace(_FIRST_DAMPING, _PATIENCE, math.exp(-_WORTHWHILE_CNOTS * self._slope), _MOST_STEPS)
+        ansatz, distance = fitted(self._overlap, moves.reordered(start, self._rng), pace, self._monitor)
+        self._overlap.work += _WORK_OF_MOVE
         self._work_of_fit = self.work - before
         entry, key = Entry(ansatz, distance), _shape(ansatz)
         known = self._pool.get(key)
-        if known is None or entry.level < known.level - 0.02:
+        if known is None or entry.level < known.level - _WORTHWHILE_CNOTS * self._slope:
             self._pool[key] = entry
         if ansatz.cnots not in self.records or distance < self.records[ansatz.cnots].distance:
             self.records[ansatz.cnots] = entry
@@ -70,7 +78,7 @@ class FloatingSearch:
         fits = max(1, int(work / max(2 * self._work_of_fit, 1e-9)))
         stride = (top - entry.cnots) / fits
         while entry.cnots < top - 1 and entry.distance > SOLVED and not self._monitor.stopped:
-            shortlist = max(_SHORTLIST, int(4 * stride))
+            shortlist = max(_SHORTLIST, int(_SHORTLIST_PER_CNOT * stride))
             found = moves.insertions(self._overlap, entry.ansatz, self._allowed, shortlist)
             chosen, cnots = [found[0]], found[0].cnots
             for move in found[1:]:
@@ -79,7 +87,7 @@ class FloatingSearch:
                 if all(set(move.pair) != set(other.pair) for other in chosen):
                     chosen.append(move)
                     cnots += move.cnots
-            entry.left[1], entry.tried[1] = found[1:], entry.tried[1] + 1
+            entry.left[UP], entry.tried[UP] = found[1:], entry.tried[UP] + 1
             ansatz = entry.ansatz
             for move in sorted(chosen, key=lambda move: (-move.place, -move.cnots)):
                 ansatz = moves.inserted(ansatz, move)
@@ -94,30 +102,35 @@ class FloatingSearch:
     def explore(self, floor: int, top: int, until: float) -> None:
         """Try moves that end from `floor` to `top`, on the circuits that are furthest ahead of the trend."""
         self._pool = {key: entry for key, entry in self._pool.items() if entry.cnots >= floor - 2}
-        direction = 1
+        self._measure_slope(floor, top)
+        direction = UP
         while self.work < until and not self._monitor.stopped:
             direction = -direction
             if not (self._try(direction, floor, top) or self._try(-direction, floor, top)):
                 return
 
-    def _try(self, direction: int, floor: int, top: int) -> bool:
+    def _measure_slope(self, floor: int, top: int) -> None:
         shortest = max(floor, min(self.records))
-        slope = min(max((self.best(shortest).level - self.best(top).level) / max(top - shortest, 1), 1e-3), _STEEPEST)
+        slope = (self.best(shortest).level - self.best(top).level) / max(top - shortest, 1)
+        self._slope = min(max(slope, _FLATTEST), _STEEPEST)
+
+    def _try(self, direction: int, floor: int, top: int) -> bool:
+        self._measure_slope(floor, top)
         solved = min((k for k, e in self.records.items() if e.distance <= SOLVED), default=math.inf)
         open_ = [
             entry
             for entry in self._pool.values()
             if floor <= entry.cnots + direction <= top
             and entry.left.get(direction, True)
-            and (direction < 0 or entry.cnots + 1 < solved)
+            and (direction == DOWN or entry.cnots + 1 < solved)
         ]
         if not open_:
             return False
-        entry = min(open_, key=lambda e: e.level + slope * (e.cnots + _TIRING * e.tried[direction]))
+        entry = min(open_, key=lambda e: e.level + self._slope * (e.cnots + _TIRING * e.tried[direction]))
         if direction not in entry.left:
             entry.left[direction] = (
                 moves.insertions(self._overlap, entry.ansatz, self._allowed, _SHORTLIST)
-                if direction > 0
+                if direction == UP
                 else moves.deletions(self._overlap, entry.ansatz)
             )
         entry.tried[direction] += 1

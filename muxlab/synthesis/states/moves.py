@@ -22,7 +22,7 @@ _COUPLINGS = -1j * on_pair(_PAULIS[:, None], _PAULIS[None, :]).reshape(9, 4, 4)
 #: XY, YX, YZ and ZY are real.
 _REAL_COUPLINGS = [1, 3, 5, 7]
 #: A promise is that of a step with this multiple of the distance as damping. Longer steps are not linear.
-_DAMPING = 0.1
+_DAMPING = 0.04
 #: Taking a CNOT out of an exact circuit leaves about this distance or more, so that sets the damping.
 _LEAST_JOLT = 1e-3
 #: One CZ on a fresh qubit gains about this share of what two would.
@@ -58,7 +58,7 @@ def insertions(overlap: Overlap, ansatz: Ansatz, allowed: Array, shortlist: int)
     used = _REAL_COUPLINGS if is_real else list(range(9))
     couplings = _COUPLINGS[used].real if is_real else _COUPLINGS
     slopes = (
-        overlap.environments(overlap.backward(), stages, pairs).reshape(-1, 16) @ couplings.reshape(-1, 16).T
+        overlap.environments(overlap.backward(damping), stages, pairs).reshape(-1, 16) @ couplings.reshape(-1, 16).T
     ).real
     best = np.argsort(-(slopes**2).sum(axis=1) * np.where(is_fresh, 2, 1), kind="stable")[:shortlist]
     changes = np.broadcast_to(couplings, (len(best), *couplings.shape))

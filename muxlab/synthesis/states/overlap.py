@@ -11,7 +11,7 @@ from muxlab.synthesis.states.real_ansatz import wires_of
 
 #: Work is counted, not timed, so that results repeat. These are the seconds that the benchmarks' machine takes for
 #: a call from Python, for an amplitude in a loop over one vector or over many at once, and for a term of a product.
-_CALL, _AMPLITUDE, _BATCHED_AMPLITUDE, _TERM = 5e-5, 1.2e-9, 2.5e-10, 3e-11
+_CALL, _AMPLITUDE, _BATCHED_AMPLITUDE, _TERM = 6e-5, 1.5e-9, 3e-10, 3.5e-11
 #: Complex arithmetic takes about this many times as long in the loops.
 _COMPLEX_FACTOR = 3
 
@@ -61,10 +61,12 @@ class Overlap:
         self._linearised_at = ansatz
         self.work += _CALL + _TERM * self._jacobian.size * len(places) / 2
 
-    def backward(self) -> Array:
-        """The residual, taken back to before each stage."""
+    def backward(self, damping: float) -> Array:
+        """What a damped step would leave of the residual, taken back to before each stage."""
+        parts = (self._jacobian @ self._damped(self._gradient, damping)).reshape(-1, len(self.target))
+        left = self.residual - (parts[0] if len(parts) == 1 else parts[0] + 1j * parts[1])
         inverses = np.ascontiguousarray(dagger(self.matrices)[::-1])
-        return self._run(self.pairs[::-1].copy(), inverses, self.residual)[::-1].copy()
+        return self._run(self.pairs[::-1].copy(), inverses, left)[::-1].copy()
 
     def environments(self, bras: Array, places: Array, on: Array) -> Array:
         """E with Σ E·M = ⟨bras[place]|M|trail[place]⟩, for any M on the pair."""
