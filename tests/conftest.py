@@ -8,6 +8,8 @@ settings.load_profile("seeded")
 
 def pytest_collection_finish(session):
     """Compile the search once, here, so that no test's notebook or server is the one to say that it is doing so."""
-    from muxlab.synthesis.walsh.searches import warm_up
+    from muxlab.synthesis.states import overlap
+    from muxlab.synthesis.walsh import searches
 
-    warm_up()
+    searches.warm_up()
+    overlap.warm_up()

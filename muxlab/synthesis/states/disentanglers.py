@@ -17,7 +17,7 @@ from muxlab.synthesis.numerical.patterns import Pair, allowed_pairs
 from muxlab.synthesis.states.gauss_newton import SOLVED, Pace, fitted, real_rows, stages, tangents, turned
 
 #: The share of CNOTs above the least that has enough angles. Steps to a solution grow as its inverse.
-SLACK = {"fast": 0.04, "high": 0.01}
+SLACK = {"fast": 0.025, "high": 0.005}
 _PACES = {"fast": Pace(0.3, 8, 0.8, 100), "high": Pace(0.3, 25, 0.85, 400)}
 #: Each count gets this many random starts divided by its CNOTs, as small patterns are cheap and often stall.
 _STARTS_BY_CNOTS = {"fast": 24, "high": 200}

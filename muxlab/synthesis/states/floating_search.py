@@ -9,7 +9,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from muxlab.base.progress import Monitor
-from muxlab.linalg.arrays import Array
+from muxlab.linalg.arrays import Array, bits_for
 from muxlab.synthesis.numerical.ansatz import Ansatz
 from muxlab.synthesis.numerical.patterns import Pair, allowed_pairs
 from muxlab.synthesis.states import moves
@@ -21,10 +21,12 @@ from muxlab.synthesis.states.overlap import Overlap
 _FIRST_DAMPING, _PATIENCE, _WORTHWHILE_CNOTS, _MOST_STEPS = 0.03, 2, 0.3, 40
 #: What a CNOT takes off the logarithm of the distance is taken to lie between these, for random and for smooth states.
 _FLATTEST, _STEEPEST = 0.005, 0.3
-#: So many insertions are weighed in full, or so many for each CNOT of a long stride.
-_SHORTLIST, _SHORTLIST_PER_CNOT = 64, 4
+#: So many insertions are weighed in full: of a real state, of a complex one, and at least for each CNOT of a stride.
+_SHORTLIST, _COMPLEX_SHORTLIST, _SHORTLIST_PER_CNOT = 64, 24, 3
+#: A state of more amplitudes has a list that is shorter in proportion, which bounds the memory.
+_MOST_FULLY_LISTED = 1 << 12
 #: In CNOTs: how far behind a circuit falls for each move that has been tried on it.
-_TIRING = 0.3
+_TIRING = 0.15
 #: The work of choosing a move and making it, as `Overlap` counts.
 _WORK_OF_MOVE = 8e-4
 
@@ -44,9 +46,11 @@ class Entry:
 
 
 class FloatingSearch:
-    def __init__(self, target: Array, qubits: int, edges: list[Pair] | None, seed: int, monitor: Monitor) -> None:
-        self._overlap, self._allowed = Overlap(target), np.array(allowed_pairs(qubits, edges))
+    def __init__(self, target: Array, edges: list[Pair] | None, seed: int, monitor: Monitor) -> None:
+        self._overlap, self._allowed = Overlap(target), np.array(allowed_pairs(bits_for(len(target)), edges))
         self._rng, self._monitor = np.random.default_rng(seed), monitor
+        shortlist = _COMPLEX_SHORTLIST if np.iscomplexobj(target) else _SHORTLIST
+        self._shortlist = min(shortlist, shortlist * _MOST_FULLY_LISTED // len(target))
         #: The nearest circuit of each length.
         self.records: dict[int, Entry] = {}
         self._pool: dict[tuple[tuple[int, ...], ...], Entry] = {}
@@ -57,7 +61,8 @@ class FloatingSearch:
         return self._overlap.work
 
     def add(self, start: Ansatz) -> Entry:
-        before, pace = self.work, Pace(_FIRST_DAMPING, _PATIENCE, math.exp(-_WORTHWHILE_CNOTS * self._slope), _MOST_STEPS)
+        before = self.work
+        pace = Pace(_FIRST_DAMPING, _PATIENCE, math.exp(-_WORTHWHILE_CNOTS * self._slope), _MOST_STEPS)
         ansatz, distance = fitted(self._overlap, moves.reordered(start, self._rng), pace, self._monitor)
         self._overlap.work += _WORK_OF_MOVE
         self._work_of_fit = self.work - before
@@ -78,7 +83,7 @@ class FloatingSearch:
         fits = max(1, int(work / max(2 * self._work_of_fit, 1e-9)))
         stride = (top - entry.cnots) / fits
         while entry.cnots < top - 1 and entry.distance > SOLVED and not self._monitor.stopped:
-            shortlist = max(_SHORTLIST, int(_SHORTLIST_PER_CNOT * stride))
+            shortlist = max(self._shortlist, int(_SHORTLIST_PER_CNOT * stride))
             found = moves.insertions(self._overlap, entry.ansatz, self._allowed, shortlist)
             chosen, cnots = [found[0]], found[0].cnots
             for move in found[1:]:
@@ -129,7 +134,7 @@ class FloatingSearch:
         entry = min(open_, key=lambda e: e.level + self._slope * (e.cnots + _TIRING * e.tried[direction]))
         if direction not in entry.left:
             entry.left[direction] = (
-                moves.insertions(self._overlap, entry.ansatz, self._allowed, _SHORTLIST)
+                moves.insertions(self._overlap, entry.ansatz, self._allowed, self._shortlist)
                 if direction == UP
                 else moves.deletions(self._overlap, entry.ansatz)
             )

@@ -12,8 +12,10 @@ from muxlab.synthesis.numerical.patterns import Pair
 
 #: A wider bond needs a step of more than a thousand CNOTs, which takes minutes to solve.
 MAX_BOND = 32
-#: Choosing an order reads the state some hundred times, which takes 0.3 s at this size.
+#: Choosing an order reads the state some hundred times, which takes 0.5 s at this size.
 _MAX_REORDERED_QUBITS = 18
+#: The entropy that each pass keeps low. The first suits approximations, and the others all but count the rank.
+_RENYI_ORDERS = (0.5, 0.05, 0.05)
 #: A graph may have a great many paths through all its qubits, or none that a search finds soon.
 _MOST_PATHS, _MOST_PATH_STEPS = 4, 20_000
 
@@ -68,13 +70,13 @@ def _as_tensor(state: Array, order: Sequence[int]) -> Array:
 
 
 def orders_for(state: Array, edges: list[Pair] | None) -> list[Order]:
-    """The given order, and two that are grown to keep the entanglement low. On a graph, its paths, if it has any."""
+    """The given order, and some that are grown to keep the entanglement low. On a graph, its paths, if it has any."""
     qubits = bits_for(len(state))
     orders = [tuple(range(qubits))]
     if 3 < qubits <= _MAX_REORDERED_QUBITS:
-        # From the middle of a hidden chain, the first pass must finish at one of its ends.
-        orders.append(_grown_order(state, None))
-        orders.append(_grown_order(state, orders[-1][-1]))
+        for power in _RENYI_ORDERS:
+            # From the middle of a hidden chain, a pass tends to finish at one of its ends. The next starts there.
+            orders.append(_grown_order(state, orders[-1][-1] if len(orders) > 1 else None, power))
     if edges is not None:
         joined = {*edges, *((b, a) for a, b in edges)}
         paths = [order for order in orders if joined.issuperset(pairwise(order))]
@@ -83,8 +85,8 @@ def orders_for(state: Array, edges: list[Pair] | None) -> list[Order]:
     return list(dict.fromkeys(min(order, order[::-1]) for order in orders))
 
 
-def _grown_order(state: Array, first: int | None) -> Order:
-    """Each next qubit is the one that leaves the least Rényi entropy of order ½, which is kind to low ranks."""
+def _grown_order(state: Array, first: int | None, power: float) -> Order:
+    """Each next qubit is the one that leaves the least Rényi entropy of the order `power`."""
     left = list(range(bits_for(len(state))))
     order: list[int] = []
     rest = _as_tensor(state, left).reshape(1, -1)
@@ -93,7 +95,7 @@ def _grown_order(state: Array, first: int | None) -> Order:
         grams = np.array([(rows := _with_qubit(rest, place)) @ dagger(rows) for place in places])
         weights, vectors = np.linalg.eigh(grams)
         # Rounding must not decide between qubits that are alike.
-        best = int(np.argmin(np.sqrt(np.abs(weights.round(12))).sum(axis=1).round(5)))
+        best = int(np.argmin((np.abs(weights.round(12)) ** power).sum(axis=1).round(5)))
         kept = np.flatnonzero(weights[best].round(12) > 0)[-MAX_BOND // 2 :]
         rest = dagger(vectors[best][:, kept]) @ _with_qubit(rest, places[best])
         rest /= np.linalg.norm(rest)

@@ -1,73 +1,51 @@
 """The numerical solver on a whole small state: CZs in a round-robin pattern, down to the counting bound."""
 
 from collections.abc import Iterator
+from functools import cached_property
 
+from muxlab.base.errors import InputError
 from muxlab.base.progress import Monitor
-from muxlab.synthesis.numerical.levenberg_marquardt import HASTY, Fit, best_fit
-from muxlab.synthesis.numerical.patterns import counting_bound, round_robin
+from muxlab.synthesis.isometries.numerical import Numerical as IsometrySolver
+from muxlab.synthesis.isometries.target import Isometry
 from muxlab.synthesis.portfolio import Step
 from muxlab.synthesis.result import Result
-from muxlab.synthesis.states.state_method import StateMethod, spread
+from muxlab.synthesis.states.state_method import StateMethod
 
-#: A fit takes seconds on this many qubits, and eight times as long for each one more.
-MAX_NUMERICAL_QUBITS = 8
-#: Random starts for a pattern, divided by its CNOTs.
-_TRIES_BY_CNOTS = 130
-#: The share above the counting bound of each pattern that is tried for an exact circuit, from the easiest to solve.
-_SLACKS = (0.25, 0.1, 0.03, 0.015, 0.0)
+#: An exact fit takes seconds on this many qubits, and eight times as long for each one more.
+_MAX_QUBITS = 8
 
 
 class Numerical(StateMethod):
-    """In "auto" it runs at high effort only. A staircase has nearly the same count, in a hundredth of the time."""
+    """In "auto" it only seeks an exact circuit at high effort. Staircases and growing do the rest sooner."""
 
     name = "numerical"
 
+    @cached_property
+    def _solver(self) -> IsometrySolver:
+        """A state is an isometry with one column."""
+        if self.qubits > _MAX_QUBITS:
+            raise InputError(
+                f"Method 'numerical' takes up to {_MAX_QUBITS} qubits, and the state has {self.qubits}. "
+                "Method 'staircase' solves a few qubits at a time."
+            )
+        column = Isometry(self.target[:, None], self.options.get("noise", 0.0))
+        return IsometrySolver(column, self.chooser, {**self.options, "effort": self.effort})
+
     @property
-    def _takes_part(self) -> bool:
-        return 2 <= self.qubits <= MAX_NUMERICAL_QUBITS and (self.effort == "high" or not self.is_auto)
+    def _helps_auto(self) -> bool:
+        return self.effort == "high" and 2 < self.qubits <= _MAX_QUBITS
 
     def relative_time(self, step: Step) -> float:
-        return 5.0 * self._takes_part
+        return 10.0 if not self.is_auto or (step == "exact" and self._helps_auto) else 0.0
 
-    def exact(self, monitor: Monitor) -> Iterator[Result]:
-        if not self._takes_part or self.is_idle:
-            return
-        bound = counting_bound(self.qubits, 0)
-        counts = {int(bound * (1 + slack)) for slack in _SLACKS if self.effort == "high" or slack > 0.02}
-        for cnots in sorted({bound + 2, bound + 1, *counts} if bound < 64 else counts, reverse=True):
-            if cnots < self.chooser.most_cnots + (self.chooser.best is None) and not monitor.stopped:
-                found = best_fit(
-                    self.target, round_robin(self.qubits, cnots, self.edges), _tries(cnots), monitor=monitor
-                )
-                if found.is_exact:
-                    yield self._result(found)
-                elif self.chooser.best is not None:
-                    return
+    def exact_circuits(self, monitor: Monitor) -> Iterator[Result]:
+        if self.qubits > 1 and (not self.is_auto or (self._helps_auto and not self.is_idle)):
+            yield from filter(self.is_exact, self._solver.solved(0, monitor))
 
-    def approximate(self, monitor: Monitor) -> Iterator[Result]:
-        """By name only, as growing does better. The counts tried are fixed, so that no looser budget costs more."""
-        if not self._takes_part or self.is_auto:
-            return
-        if self.budget.max_cnots is not None:
-            yield self._nearest(min(self.budget.max_cnots, counting_bound(self.qubits, 0)), monitor)
-            return
-        for result in self.frontier(monitor):
-            if self.budget.allows(result):
-                yield result
-                return
+    def approximations(self, monitor: Monitor) -> Iterator[Result]:
+        if not self.is_auto and self.qubits > 1:
+            yield from filter(self.budget.allows, self._solver.fitted(0, monitor))
 
     def frontier(self, monitor: Monitor) -> Iterator[Result]:
-        if self._takes_part and not self.is_auto:
-            counts = range(counting_bound(self.qubits, 0))
-            yield from (self._nearest(cnots, monitor) for cnots in spread(counts, self.qubits) if not monitor.stopped)
-
-    def _nearest(self, cnots: int, monitor: Monitor) -> Result:
-        pairs = round_robin(self.qubits, cnots, self.edges)
-        return self._result(best_fit(self.target, pairs, min(_tries(cnots), 4), patience=HASTY, monitor=monitor))
-
-    def _result(self, found: Fit) -> Result:
-        return self.result(found.gates()[0])
-
-
-def _tries(cnots: int) -> int:
-    return max(1, _TRIES_BY_CNOTS // max(cnots, 1))
+        if not self.is_auto and self.qubits > 1:
+            yield from self._solver.spread(0, monitor)

@@ -59,14 +59,14 @@ class ProductSplit(StateMethod):
     def relative_time(self, step: Step) -> float:
         return 4.0 * bool(self._entangled)
 
-    def exact(self, monitor: Monitor) -> Iterator[Result]:
+    def exact_circuits(self, monitor: Monitor) -> Iterator[Result]:
         # Under a limit on the error, `approximate` has already weighed each factor's exact circuit.
         if self._factors and not self.budget.limits_error:
             most = self.budget.max_cnots
             if most is None or not self._entangled:
                 yield from filter(self.is_exact, [self._joined(self._solved(EXACT, monitor))])
 
-    def approximate(self, monitor: Monitor) -> Iterator[Result]:
+    def approximations(self, monitor: Monitor) -> Iterator[Result]:
         if not self._factors:
             return
         if len(self._entangled) <= 1:

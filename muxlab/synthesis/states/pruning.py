@@ -1,6 +1,6 @@
 """Pruning a short exact circuit: CNOTs are taken out, one or two at a time, and the rest is fitted again."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from functools import cached_property
 from typing import ClassVar
 
@@ -12,17 +12,41 @@ from muxlab.synthesis.chooser import Chooser
 from muxlab.synthesis.numerical.ansatz import Ansatz
 from muxlab.synthesis.portfolio import AUTO, Method
 from muxlab.synthesis.states.core import Core
-from muxlab.synthesis.states.floating_search import FloatingSearch
 from muxlab.synthesis.states.real_ansatz import ansatz_for
-from muxlab.synthesis.states.searching import Searching
+from muxlab.synthesis.states.searching import Path, Searching
 from muxlab.synthesis.states.state_method import on_edges
 
-#: A circuit is pruned if its CNOTs squared, times its amplitudes, are at most this. One fit then takes about 50 ms.
-_MOST_SIZE = {"fast": 1.5e7, "high": 1.5e8}
+#: A circuit is pruned if its CNOTs squared, times its amplitudes, are at most this. A fit then takes 50 or 300 ms.
+_MOST_SIZE = {"fast": 1e7, "high": 6e7}
 #: The search descends rungs, each with this share of the CNOTs of the last, down to this share of the first.
 _FALL, _LOWEST_SHARE = 0.9, 0.5
 #: The work of a rung and of the whole descent, in seconds as `Overlap` counts them.
-_RUNG_WORK, _WHOLE_WORK = 0.15, 0.9
+_RUNG_WORK, _WHOLE_WORK = 0.12, 0.6
+
+
+class Descent(Path):
+    def __init__(self, core: Core, start: Ansatz, seed: int, allowance: float, monitor: Monitor) -> None:
+        super().__init__(core, seed, allowance, monitor)
+        self._start, self._top, self._lowest = start, start.cnots, int(start.cnots * _LOWEST_SHARE)
+
+    @property
+    def progress(self) -> float:
+        return self.search.work / (self.allowance * _WHOLE_WORK)
+
+    def is_over(self, most_cnots: float, most_loss: float) -> bool:
+        if self.progress >= 1 or self._top <= self._lowest or self._lowest > most_cnots:
+            return True
+        # Circuits shorter than one that misses the budget would miss it too.
+        return bool(self.search.records) and self.core.loss_at(self.search.best(self._top).distance) > most_loss
+
+    def advance(self) -> None:
+        floor = max(min(int(self._top * _FALL), self._top - 2), self._lowest)
+        until = self.search.work + self.allowance * _RUNG_WORK
+        if not self.search.records:
+            self.search.add(self._start)
+        self.search.descend(self._top, floor)
+        self.search.explore(floor, self._top, until)
+        self._top = max(floor + 1, min(self.search.records)) if self._top > floor + 1 else self._lowest
 
 
 class Pruning(Searching):
@@ -48,18 +72,5 @@ class Pruning(Searching):
                     starts.append(start)
         return starts[-1] if starts else None
 
-    def path(self, seed: int, work: float, most_loss: float, monitor: Monitor) -> Iterator[FloatingSearch]:
-        if self._start is None or (lowest := int(self._start.cnots * _LOWEST_SHARE)) > self.chooser.most_cnots:
-            return
-        search = FloatingSearch(self.state, self.qubits, self.edges, seed, monitor)
-        top, whole = search.add(self._start).cnots, work * _WHOLE_WORK
-        while top > lowest and search.work < whole and not monitor.stopped:
-            floor = max(min(int(top * _FALL), top - 2), lowest)
-            until = search.work + work * _RUNG_WORK
-            search.descend(top, floor)
-            search.explore(floor, top, until)
-            monitor.report(search.work / whole)
-            yield search
-            top = max(floor + 1, min(search.records)) if top > floor + 1 else floor
-            if self.core.loss_at(search.best(top).distance) > most_loss or top < min(search.records):
-                return
+    def path(self, seed: int, allowance: float, monitor: Monitor) -> Path | None:
+        return None if self._start is None else Descent(self.core, self._start, seed, allowance, monitor)

@@ -1,18 +1,22 @@
 """What the methods that are built on entanglement share: their options, and the budget as one kind of number."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property
 
 import numpy as np
 
+from muxlab.base.errors import notify
+from muxlab.base.progress import Monitor
 from muxlab.base.tolerances import NOISE
-from muxlab.circuits.gates import Gates
+from muxlab.circuits.gates import NO_GATES, Gates
 from muxlab.linalg.arrays import Array, bits_for
 from muxlab.synthesis.numerical.patterns import Pair
 from muxlab.synthesis.portfolio import AUTO, Method
 from muxlab.synthesis.result import Result
-from muxlab.synthesis.states.entanglement import product_groups
+from muxlab.synthesis.states.demultiplexing import Demultiplexing
+from muxlab.synthesis.states.entanglement import factors_of, product_groups
 from muxlab.synthesis.states.measuring import real_if_possible, state_result
+from muxlab.synthesis.states.real_ansatz import gates_from_zero, product_ansatz
 
 #: A method's points on a frontier. Each is simulated, so large states get few.
 _POINTS, _POINTS_WHEN_LARGE, _LARGE_QUBITS = 32, 6, 16
@@ -21,7 +25,29 @@ _POINTS, _POINTS_WHEN_LARGE, _LARGE_QUBITS = 32, 6, 16
 class StateMethod(Method[Array]):
     """Its options are `effort`; `noise`, that of single-precision input; and `edges`, the pairs for CNOTs."""
 
-    by_name = True
+    by_name = follows_edges = True
+
+    def exact_circuits(self, monitor: Monitor) -> Iterable[Result]:
+        return ()
+
+    def approximations(self, monitor: Monitor) -> Iterable[Result]:
+        return ()
+
+    def approximate(self, monitor: Monitor) -> Iterator[Result]:
+        yield from self.approximations(monitor)
+        if not self.is_auto and self.budget.max_cnots is not None and self.chooser.best is None:
+            alone = factors_of(self.state, [[qubit] for qubit in range(self.qubits)])
+            yield self.result(gates_from_zero(product_ansatz(alone)) if alone else NO_GATES)
+
+    def exact(self, monitor: Monitor) -> Iterator[Result]:
+        """A method that is asked for by name may find nothing. The caller then still gets a circuit, and is told."""
+        yield from self.exact_circuits(monitor)
+        if self.is_auto or self.budget.max_cnots is not None or self.chooser.best or self.chooser.nearest_miss:
+            return
+        if self.qubits > 1 and not monitor.stopped:
+            wanted = "exact circuit" if self.budget.is_exact else "circuit within the budget"
+            notify(f"Method {self.name!r} found no {wanted}, so this is the exact one of method 'demultiplexing'.")
+        yield from Demultiplexing(self.target, self.chooser, self.options).exact(monitor)
 
     @property
     def qubits(self) -> int:

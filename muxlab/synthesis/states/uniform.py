@@ -16,9 +16,9 @@ class Uniform(StateMethod):
     """The range splits into a block of 2**k for each 1 in M, at bit k. It takes a CNOT for each bit and each block."""
 
     name = "uniform"
-    by_name = False
+    by_name = follows_edges = False
 
-    def exact(self, monitor: Monitor) -> Iterator[Result]:
+    def exact_circuits(self, monitor: Monitor) -> Iterator[Result]:
         sizes = np.abs(self.target)
         # Flipping every qubit turns the last M basis states into the first.
         flipped = sizes[-1] > 2 * sizes[0]
