@@ -6,7 +6,7 @@ from functools import cached_property
 from muxlab.base.progress import UNMONITORED, Monitor
 from muxlab.synthesis.states.core import Core
 from muxlab.synthesis.states.gauss_newton import SOLVED
-from muxlab.synthesis.states.matrix_product import MatrixProduct, orders_for
+from muxlab.synthesis.states.matrix_product import chains_for
 from muxlab.synthesis.states.searching import Path, Searching
 from muxlab.synthesis.states.staircase_plans import Plan, built, plans_for
 from muxlab.synthesis.states.state_method import on_edges
@@ -73,9 +73,7 @@ class Growing(Searching):
 
     @cached_property
     def _starts(self) -> list[Plan]:
-        state = self.core.state
-        chains = [MatrixProduct.of(state, order, self.share) for order in orders_for(state, self.core.edges)]
-        return plans_for(chains, _WIDEST_START)
+        return plans_for(chains_for(self.core.state, self.core.edges, self.share), _WIDEST_START)
 
     def path(self, seed: int, allowance: float, monitor: Monitor) -> Path:
         return Climb(self.core, self._starts, seed, allowance, monitor)

@@ -69,11 +69,18 @@ def _as_tensor(state: Array, order: Sequence[int]) -> Array:
     return state.reshape((2,) * len(order)).transpose([len(order) - 1 - qubit for qubit in order])
 
 
-def orders_for(state: Array, edges: list[Pair] | None) -> list[Order]:
-    """The given order, and some that are grown to keep the entanglement low. On a graph, its paths, if it has any."""
+def chains_for(state: Array, edges: list[Pair] | None, tolerance: float) -> list[MatrixProduct]:
+    """The state in each order that is worth a try."""
+    given = MatrixProduct.of(state, tuple(range(bits_for(len(state)))), tolerance)
+    orders = _orders_for(state, edges, is_good=max(map(len, given.spectra)) <= 2)
+    return [given if order == given.order else MatrixProduct.of(state, order, tolerance) for order in orders]
+
+
+def _orders_for(state: Array, edges: list[Pair] | None, is_good: bool) -> list[Order]:
+    """The given order, and unless it `is_good`, some that keep the entanglement low. On a graph, its paths, if any."""
     qubits = bits_for(len(state))
     orders = [tuple(range(qubits))]
-    if 3 < qubits <= _MAX_REORDERED_QUBITS:
+    if not is_good and qubits <= _MAX_REORDERED_QUBITS:
         for power in _RENYI_ORDERS:
             # From the middle of a hidden chain, a pass tends to finish at one of its ends. The next starts there.
             orders.append(_grown_order(state, orders[-1][-1] if len(orders) > 1 else None, power))

@@ -22,8 +22,11 @@ from muxlab.synthesis.result import Result
 from muxlab.synthesis.states.matrix_product import tails
 from muxlab.synthesis.states.state_method import StateMethod
 
-#: In "auto", an isometry may have this many entries. Compiling two, and simulating them, then takes a second or so.
+#: In "auto", an isometry may have this many entries. Compiling two, and simulating them, then takes seconds.
 _MOST_ENTRIES = 1 << 14
+#: Isometries in closed form take 1.8 times their counting bound or more. In "auto", a split is built if there is this
+#: multiple to beat, so that the fast effort does not spend seconds on a tenth of the CNOTs.
+_WORTH_BUILDING = {"fast": 2.5, "high": 1.5}
 #: A larger state takes seconds to factor.
 _MAX_QUBITS = 20
 
@@ -79,8 +82,8 @@ class Schmidt(StateMethod):
         if self.qubits < 2 or self.is_idle or (self.is_auto and self.qubits > _MAX_QUBITS):
             return
         for bits in range(self._low + 1):
-            # Isometries in closed form take about twice their bound, and a split of small ones loses to a staircase.
-            least = 3 * (counting_bound(high, bits) + counting_bound(self._low, bits)) / 2 + self.qubits
+            bound = counting_bound(high, bits) + counting_bound(self._low, bits)
+            least = _WORTH_BUILDING[self.effort] * bound + self.qubits
             is_hopeless = least > self.chooser.most_cnots or 1 << (high + bits) > _MOST_ENTRIES
             if monitor.stopped or (self.is_auto and is_hopeless):
                 return

@@ -11,7 +11,7 @@ from muxlab.base.progress import Monitor
 from muxlab.synthesis.portfolio import Step
 from muxlab.synthesis.result import Result
 from muxlab.synthesis.states.disentanglers import SLACK
-from muxlab.synthesis.states.matrix_product import MatrixProduct, Order, orders_for
+from muxlab.synthesis.states.matrix_product import MatrixProduct, Order, chains_for
 from muxlab.synthesis.states.real_ansatz import gates_from_zero
 from muxlab.synthesis.states.staircase_plans import Plan, built, plan_for, plans_for
 from muxlab.synthesis.states.state_method import StateMethod, spread
@@ -27,7 +27,7 @@ class Staircase(StateMethod):
 
     @cached_property
     def _chains(self) -> list[MatrixProduct]:
-        return [MatrixProduct.of(self.state, order, self.share) for order in orders_for(self.state, self.edges)]
+        return chains_for(self.state, self.edges, self.share)
 
     @cached_property
     def _ladder(self) -> list[Plan]:

@@ -31,7 +31,7 @@ class WalshLadder(WalshCascade):
 
     @property
     def _takes_part(self) -> bool:
-        return self.budget.limits_error and 2 * np.count_nonzero(self.target) <= len(self.target)
+        return self.budget.limits_error and 2 * int(np.count_nonzero(self.target)) <= len(self.target)
 
     def relative_time(self, step: Step) -> float:
         return 1.0 if step == "approximate" and self._takes_part else 0.0
