@@ -1,11 +1,14 @@
 """The unitary compiler beside Qiskit, with the cases where it loses."""
 
-from functools import cache, partial
+import time
+import timeit
+from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 
 import muxlab
-from benchmarks.report import in_fresh_process, table, timed
+from benchmarks.report import in_fresh_process, table
 from benchmarks.states import drawn, qiskit_cnots
 from muxlab.examples import MATRICES, spin_chain
 from muxlab.linalg.arrays import Array
@@ -23,18 +26,13 @@ def _qiskit(matrix: Array) -> int:
     return qiskit_cnots(UnitaryGate(matrix))
 
 
-@cache
-def _high_effort(qubits: int) -> tuple[int, float]:
-    return timed(lambda: _cnots(drawn(MATRICES["random"], qubits), effort="high"))
-
-
 def unitary_random() -> str:
     rows = []
     for qubits in range(2, 9):
         matrix = drawn(MATRICES["random"], qubits)
         fast = muxlab.compile_unitary(matrix)
         classic = [_cnots(matrix, method=method) if qubits <= 6 else "–" for method in ("two-level", "qubiter")]
-        high = _high_effort(qubits)[0] if qubits <= 6 else "–"
+        high = _cnots(matrix, effort="high") if qubits <= 6 else "–"
         rows.append((qubits, *classic, _qiskit(matrix), fast.circuit.cnot_count, high, lower_bound(qubits), fast.error))
     return table(["qubits", "two-level", "Qubiter", "Qiskit", "fast", "high", "lower bound", "error, fast"], rows)
 
@@ -48,19 +46,26 @@ def unitary_structured() -> str:
     return table(["matrix", "qubits", "Qiskit", "fast", "high"], rows)
 
 
+def _seconds(call: Callable[[], object], repeats: int = 1) -> float:
+    """The least processor time, which other work on the machine disturbs less than it does the clock."""
+    return min(timeit.repeat(call, timer=time.process_time, repeat=repeats, number=1))
+
+
 def unitary_speed() -> str:
     from qiskit.synthesis import qs_decomposition
 
     rows = []
     for qubits in (2, 3, 4, 6, 8):
-        matrix = drawn(MATRICES["random"], qubits)
-        calls, repeats = (muxlab.compile_unitary, qs_decomposition), 200 if qubits <= 4 else 4
-        ours, theirs = (timed(partial(call, matrix), repeats)[1] for call in calls)
-        rows.append((qubits, ours, theirs, ours / theirs, _high_effort(qubits)[1] if 3 <= qubits <= 6 else "–", "–"))
+        rng, calls = np.random.default_rng(qubits), (muxlab.compile_unitary, qs_decomposition)
+        matrices = [MATRICES["random"](qubits, rng) for _ in range(25 if qubits <= 4 else 5)]
+        repeats = 10 if qubits <= 4 else 2
+        times = np.array([[_seconds(partial(call, matrix), repeats) for call in calls] for matrix in matrices])
+        high = _seconds(partial(_cnots, matrices[0], effort="high")) if 3 <= qubits <= 6 else "–"
+        rows.append((qubits, *np.median(times, axis=0), np.median(times[:, 0] / times[:, 1]), high, "–"))
     seconds, megabytes = in_fresh_process(
         "from benchmarks.unitaries import *\n"
         "matrix = drawn(MATRICES['random'], 10)\n"
-        "print(timed(lambda: muxlab.compile_unitary(matrix))[1])"
+        "start = time.process_time(); muxlab.compile_unitary(matrix); print(time.process_time() - start)"
     )
     rows.append((10, float(seconds), "–", "–", "–", megabytes))
     return table(["qubits", "fast, s", "Qiskit, s", "fast ÷ Qiskit", "high, s", "peak memory, MB"], rows)
@@ -75,16 +80,16 @@ def unitary_budgets() -> str:
     return table(["matrix", "exact", "error 0.001", "error 0.1", "infidelity 0.01"], rows)
 
 
-def _trotter_cnots(time: float, error: float) -> int:
+def _trotter_cnots(duration: float, error: float) -> int:
     """Second-order steps over the odd and even bonds of a 6-qubit Heisenberg chain, at 3 CNOTs a bond."""
     bond = spin_chain(2)
     odd = np.kron(np.kron(np.eye(2), np.kron(bond, np.eye(4)) + np.kron(np.eye(4), bond)), np.eye(2))
-    even, target = spin_chain(6) - odd, evolution(spin_chain(6), time)
+    even, target = spin_chain(6) - odd, evolution(spin_chain(6), duration)
     steps = 0
     while steps := steps + 1:
-        half = evolution(odd, time / steps / 2)
+        half = evolution(odd, duration / steps / 2)
         if (
-            np.linalg.norm(np.linalg.matrix_power(half @ evolution(even, time / steps) @ half, steps) - target, 2)
+            np.linalg.norm(np.linalg.matrix_power(half @ evolution(even, duration / steps) @ half, steps) - target, 2)
             < error
         ):
             break
