@@ -7,6 +7,7 @@ from muxlab import gatesets
 from muxlab.base.errors import InputError, InputWarning
 from muxlab.base.progress import Cancelled
 from muxlab.circuits.circuit import Circuit
+from muxlab.devices.device import Device
 from muxlab.plots.frontiers import plot_frontier
 from muxlab.synthesis.clifford_t.conversion import compile_clifford_t, to_clifford_t
 from muxlab.synthesis.diagonals.compilation import compile_diagonal
@@ -32,6 +33,7 @@ __version__ = "0.1.0"
 __all__ = [
     "Cancelled",
     "Circuit",
+    "Device",
     "InputError",
     "InputWarning",
     "Multiplexor",

@@ -9,7 +9,19 @@ PACKAGE = Path(muxlab.__file__).parent
 
 #: Each room may import only those before it.
 ROOMS = [
-    *("base", "workers", "linalg", "examples", "circuits", "plots", "synthesis", "gatesets", "pulses", "readers"),
+    *(
+        "base",
+        "workers",
+        "linalg",
+        "examples",
+        "circuits",
+        "devices",
+        "plots",
+        "synthesis",
+        "gatesets",
+        "pulses",
+        "readers",
+    ),
     *("transpiler", "qiskit", "__init__", "labs", "views", "cli", "__main__"),
 ]
 #: The only rooms that may import each of these packages.

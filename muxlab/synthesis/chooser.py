@@ -22,6 +22,10 @@ def error_of(result: Result) -> float:
     return result.error
 
 
+def infidelity_of(result: Result) -> float:
+    return result.infidelity
+
+
 class Chooser:
     """Keeps the best of the results that it is offered, and tells methods what they must beat."""
 

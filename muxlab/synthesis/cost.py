@@ -31,4 +31,12 @@ class TCount(Cost):
         return result.circuit.t_count
 
 
-CNOTS, T_GATES = CnotCount(), TCount()
+class LostFidelity(Cost):
+    """For results on a device with error rates."""
+
+    def of(self, result: Result) -> float:
+        assert result.expected_fidelity is not None
+        return 1 - result.expected_fidelity
+
+
+CNOTS, T_GATES, LOST_FIDELITY = CnotCount(), TCount(), LostFidelity()

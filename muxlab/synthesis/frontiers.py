@@ -1,6 +1,6 @@
 """The public call that gives the whole trade of error for CNOTs, for any kind of target."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -8,26 +8,24 @@ import numpy as np
 from muxlab.base.errors import InputError, check_choice
 from muxlab.base.progress import Flag, Monitor, Progress
 from muxlab.circuits.adapters import matrix_of
-from muxlab.linalg.arrays import Array, finite_array, phase_vector
-from muxlab.linalg.precision import is_single, marked, noise_in_entries
+from muxlab.devices.device import Device
+from muxlab.linalg.arrays import finite_array, phase_vector
+from muxlab.linalg.precision import is_single, marked, noise_in_angles, noise_in_entries
 from muxlab.linalg.sparse_states import checked_state
 from muxlab.linalg.unitaries import unitary_matrix
-from muxlab.synthesis.chooser import pareto_front
-from muxlab.synthesis.diagonals.compilation import diagonal_frontier
-from muxlab.synthesis.isometries.methods import ISOMETRY_PORTFOLIO
-from muxlab.synthesis.isometries.target import Isometry, isometry_matrix
-from muxlab.synthesis.multiplexors.approximation import AnyMultiplexor, frontier_results
+from muxlab.synthesis.chip import chip_for
+from muxlab.synthesis.diagonals.compilation import diagonal_task
+from muxlab.synthesis.isometries.compilation import isometry_task
+from muxlab.synthesis.isometries.target import isometry_matrix
+from muxlab.synthesis.multiplexors.approximation import AnyMultiplexor, multiplexor_task
 from muxlab.synthesis.portfolio import AUTO
-from muxlab.synthesis.result import Result, cnots_of
-from muxlab.synthesis.states.sparse_input import portfolio_for
-from muxlab.synthesis.unitaries.compilation import MAX_QUBITS, compile_unitary
+from muxlab.synthesis.result import cnots_of
+from muxlab.synthesis.states.preparation import state_task
+from muxlab.synthesis.task import Task
+from muxlab.synthesis.unitaries.compilation import MAX_QUBITS, unitary_task
 
 if TYPE_CHECKING:
     import pandas as pd
-
-#: A unitary's methods each search for one budget, so its frontier is a ladder of them: these errors, and then so many
-#: evenly spaced limits on the CNOTs.
-_ERRORS, _CNOT_LIMITS = (1e-6, 1e-4, 1e-3, 0.01, 0.03, 0.1, 0.3), 10
 
 
 def frontier(
@@ -36,6 +34,9 @@ def frontier(
     kind: str | None = None,
     method: str = "auto",
     fit: str = "mean",
+    device: Device | None = None,
+    layout: Sequence[int] | None = None,
+    goal: str = "cnots",
     time_limit: float | None = None,
     progress: Progress = None,
     cancel: Flag | None = None,
@@ -52,13 +53,17 @@ def frontier(
             are a multiplexor's angles; complex ones, a dict or a sparse vector a state; and a matrix what its shape is.
         method: As in the call for that kind. Diagonals and isometries have only "auto".
         fit: For a multiplexor, as in `approximate`.
+        device: A `Device` on whose edges the CNOTs must lie.
+        layout: The device's qubit for each qubit of the circuits, if it is not to be chosen for each.
+        goal: With "fidelity", the rows are those of the least infidelity for their CNOTs, not of the least error.
         time_limit: After this many seconds, return the rows so far.
         progress: True for a bar, or a function of the fraction done.
         cancel: A `threading.Event`. Once it is set, return the rows so far.
 
     Returns:
         A DataFrame with the columns `cnots` and `error`, by rising CNOT count. For all but a multiplexor it also has
-        `infidelity`, and the `method` that made each circuit.
+        `infidelity`, and the `method` that made each circuit. A device adds the `layout`, and one with error rates
+        the `infidelity`, the `gate_fidelity` and the `expected_fidelity`.
 
     Raises:
         InputError: The target is not of its kind, an option is unknown or does not apply, or the search is too large.
@@ -71,15 +76,23 @@ def frontier(
     """
     import pandas as pd
 
-    kind = _kind_of(mux) if kind is None else check_choice("kind", kind, ("multiplexor", *_FRONTIERS))
-    monitor = Monitor(progress, time_limit, cancel)
+    kind = _kind_of(mux) if kind is None else check_choice("kind", kind, KINDS)
+    task = task_for(mux, kind, method, fit)
+    results = task.frontier(Monitor(progress, time_limit, cancel), chip_for(task.num_qubits, device, layout, goal))
+    columns = ["error"] if kind == "multiplexor" else ["error", "infidelity", "chosen"]
+    if device is not None:
+        columns += ["layout", *(["infidelity", "gate_fidelity", "expected_fidelity"] * device.has_error_rates)]
+    table = {column: [getattr(result, column) for result in results] for column in columns}
+    return pd.DataFrame({"cnots": list(map(cnots_of, results)), **table}).rename(columns={"chosen": "method"})
+
+
+def task_for(target: Any, kind: str, method: str = AUTO, fit: str = "mean") -> Task:
+    """A user's target, checked, with the methods for its kind at their usual effort."""
     if kind == "multiplexor":
-        results = frontier_results(mux, method, fit, monitor)
-        return pd.DataFrame({"cnots": [cnots_of(r) for r in results], "error": [r.error for r in results]})
+        return multiplexor_task(target, method, fit)
     if fit != "mean":
         raise InputError(f"fit belongs to multiplexors, not to the kind {kind!r}.")
-    rows = [(cnots_of(r), r.error, r.infidelity, r.chosen) for r in _FRONTIERS[kind](mux, method, monitor)]
-    return pd.DataFrame(rows, columns=["cnots", "error", "infidelity", "method"])
+    return _TASKS[kind](target, method)
 
 
 def _kind_of(target: Any) -> str:
@@ -94,38 +107,29 @@ def _kind_of(target: Any) -> str:
     return "state" if np.any(numbers.imag) else "multiplexor"
 
 
-def _of_state(amplitudes: Any, method: str, monitor: Monitor) -> list[Result]:
-    portfolio, state = portfolio_for(checked_state(amplitudes), method)
-    return portfolio.frontier(state, monitor, method=method, noise=noise_in_entries(amplitudes))
+def _of_state(amplitudes: Any, method: str) -> Task:
+    return state_task(checked_state(amplitudes), method, "fast", noise_in_entries(amplitudes))
 
 
-def _of_diagonal(phases: Any, method: str, monitor: Monitor) -> list[Result]:
+def _of_diagonal(phases: Any, method: str) -> Task:
     check_choice("method", method, (AUTO,))
-    return diagonal_frontier(marked(phase_vector(phases), is_single(phases)), monitor)
+    checked = marked(phase_vector(phases), is_single(phases))
+    return diagonal_task(checked, noise_in_angles(checked))
 
 
-def _of_isometry(values: Any, method: str, monitor: Monitor) -> list[Result]:
+def _of_isometry(values: Any, method: str) -> Task:
     check_choice("method", method, (AUTO,))
     matrix = marked(isometry_matrix(values, MAX_QUBITS), is_single(values))
     if matrix.shape[1] in (1, len(matrix)):
-        return (_of_state if matrix.shape[1] == 1 else _of_unitary)(matrix, method, monitor)
-    return ISOMETRY_PORTFOLIO.frontier(Isometry(matrix, noise_in_entries(matrix)), monitor, effort="fast")
+        return (_of_state if matrix.shape[1] == 1 else _of_unitary)(matrix, method)
+    return isometry_task(matrix, "fast", noise_in_entries(matrix))
 
 
-def _of_unitary(values: Any, method: str, monitor: Monitor) -> list[Result]:
+def _of_unitary(values: Any, method: str) -> Task:
     given = matrix_of(values, MAX_QUBITS)
-    matrix: Array = marked(unitary_matrix(given, MAX_QUBITS), is_single(given))
-    results = [compile_unitary(matrix, method=method)]
-    budgets: list[dict[str, Any]] = [{"max_error": error} for error in _ERRORS]
-    if method == AUTO:
-        # Only "auto" can keep every limit on the CNOTs.
-        limits = np.linspace(0, cnots_of(results[0]), _CNOT_LIMITS, endpoint=False).astype(int)
-        budgets = [{"max_cnots": limit} for limit in np.unique(limits).tolist()] + budgets
-    for budget, part in zip(budgets, monitor.split([1.0] * len(budgets)), strict=True):
-        if not monitor.stopped:
-            results.append(compile_unitary(matrix, method=method, progress=part.report, **budget))
-    monitor.report(1.0)
-    return pareto_front(results)
+    noise = noise_in_entries(given) if method == AUTO else 0.0
+    return unitary_task(unitary_matrix(given, MAX_QUBITS), noise, method=method)
 
 
-_FRONTIERS = {"state": _of_state, "diagonal": _of_diagonal, "unitary": _of_unitary, "isometry": _of_isometry}
+_TASKS = {"state": _of_state, "diagonal": _of_diagonal, "unitary": _of_unitary, "isometry": _of_isometry}
+KINDS = ("multiplexor", *_TASKS)

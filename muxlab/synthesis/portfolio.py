@@ -1,6 +1,6 @@
 """Methods, and the portfolio in which those for one kind of target are registered."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any, ClassVar, Generic, Literal, TypeVar
 
 from muxlab.base.errors import InputError, check_choice
@@ -12,8 +12,13 @@ from muxlab.synthesis.result import Result, changed
 
 Target = TypeVar("Target")
 Step = Literal["exact", "approximate", "frontier"]
+Adapter = Callable[[Result], Result]
 
 AUTO = "auto"
+
+
+def _unchanged(result: Result) -> Result:
+    return result
 
 
 class Method(Generic[Target]):
@@ -27,6 +32,8 @@ class Method(Generic[Target]):
     #: Whether "auto" tries it, and whether a user can ask for it by its name.
     in_auto: ClassVar[bool] = True
     by_name: ClassVar[bool] = False
+    #: Whether it reads the option `edges`, the pairs of qubits that a device joins, and puts its CNOTs there.
+    follows_edges: ClassVar[bool] = False
 
     def __init__(self, target: Target, chooser: Chooser, options: Mapping[str, Any]) -> None:
         """`options` are the call's own keywords, such as `fit` or `effort`, and the `method` that was asked for."""
@@ -57,12 +64,20 @@ class Portfolio(Generic[Target]):
     ) -> None:
         """Under a limit on the error, exact circuits are built last, when they can often be ruled out unbuilt.
         `exact_first` is for methods whose approximations start from the exact circuit."""
-        self.methods, self._distance, self._exact_first = list(methods), distance, exact_first
+        self.methods, self.distance, self._exact_first = list(methods), distance, exact_first
 
     @property
     def names(self) -> tuple[str, ...]:
         """What a user can give as `method`."""
         return (AUTO, *(method.name for method in self.methods if method.by_name))
+
+    def judging_by(self, distance: Distance) -> "Portfolio[Target]":
+        return Portfolio(self.methods, distance=distance, exact_first=self._exact_first)
+
+    def following_edges(self, name: str) -> "Portfolio[Target] | None":
+        """Those of the methods that `name` asks for that can follow a device's edges, if any."""
+        methods = [method for method in self._taking_part(name) if method.follows_edges]
+        return Portfolio(methods, distance=self.distance, exact_first=self._exact_first) if methods else None
 
     def solve(
         self,
@@ -72,10 +87,17 @@ class Portfolio(Generic[Target]):
         *,
         method: str = AUTO,
         cost: Cost = CNOTS,
+        to_beat: Result | None = None,
+        adapt: Adapter = _unchanged,
         **options: Any,
     ) -> Result:
-        """The best result within the budget. Only a limit finer than rounding gives one that is over it."""
-        chooser = Chooser(budget, cost, self._distance)
+        """The best result within the budget. Only a limit finer than rounding gives one that is over it.
+
+        `to_beat` is a result that is known already. `adapt` is applied to each candidate before it is judged.
+        """
+        chooser = Chooser(budget, cost, self.distance)
+        if to_beat is not None:
+            chooser.offer(to_beat, is_exact=budget.is_exact)
         steps: list[Step] = ["exact"] if budget.is_exact else ["exact", "approximate"]
         if budget.limits_error and not self._exact_first:
             steps.reverse()
@@ -85,7 +107,7 @@ class Portfolio(Generic[Target]):
                 break
             try:
                 for result in getattr(runner, step)(part):
-                    chooser.offer(_credited(result, runner), is_exact=step == "exact")
+                    chooser.offer(adapt(_credited(result, runner)), is_exact=step == "exact")
             except Cancelled:
                 if chooser.best is None:
                     raise
@@ -101,19 +123,27 @@ class Portfolio(Generic[Target]):
         *,
         method: str = AUTO,
         cost: Cost = CNOTS,
+        to_beat: Result | None = None,
+        adapt: Adapter = _unchanged,
         **options: Any,
     ) -> list[Result]:
-        """The results that no other beats, from the cheapest up to the exact one."""
-        chooser, results = Chooser(EXACT, cost, self._distance), []
+        """The results that no other beats, from the cheapest up to the exact one, which `to_beat` may already be."""
+        chooser, results = Chooser(EXACT, cost, self.distance), []
+        if to_beat is not None:
+            chooser.offer(to_beat, is_exact=True)
         for runner, step, part in self._schedule(target, chooser, ["exact", "frontier"], monitor, method, options):
             for result in getattr(runner, step)(part):
                 if step == "exact":
-                    chooser.offer(_credited(result, runner), is_exact=True)
+                    chooser.offer(adapt(_credited(result, runner)), is_exact=True)
                 else:
-                    results.append(_credited(result, runner))
+                    results.append(adapt(_credited(result, runner)))
         assert chooser.best is not None
         monitor.report(1.0)
-        return pareto_front([chooser.best, *results], cost, self._distance)
+        return pareto_front([chooser.best, *results], cost, self.distance)
+
+    def _taking_part(self, name: str) -> list[type[Method[Target]]]:
+        check_choice("method", name, self.names)
+        return [method for method in self.methods if (method.in_auto if name == AUTO else method.name == name)]
 
     def _schedule(
         self,
@@ -125,9 +155,7 @@ class Portfolio(Generic[Target]):
         options: dict[str, Any],
     ) -> list[tuple[Method[Target], Step, Monitor]]:
         """Each step of each method in turn, with its part of the progress bar."""
-        check_choice("method", name, self.names)
-        taking_part = [method for method in self.methods if (method.in_auto if name == AUTO else method.name == name)]
-        runners = [method(target, chooser, {**options, "method": name}) for method in taking_part]
+        runners = [method(target, chooser, {**options, "method": name}) for method in self._taking_part(name)]
         turns = [(runner, step) for step in steps for runner in runners]
         parts = monitor.split([runner.relative_time(step) for runner, step in turns])
         return [(runner, step, part) for (runner, step), part in zip(turns, parts, strict=True)]

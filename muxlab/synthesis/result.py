@@ -38,6 +38,8 @@ class Result:
         error_is_bound: Whether `error` is a proven upper bound, because measuring it would cost too much.
         steps: For the two-level method, its matrices in order, each with `levels`, `matrix`, `gray_path` and
             `circuit()`.
+        layout: On a device, the device's qubit for each qubit of the circuit.
+        gate_fidelity: On a device with error rates, the product of 1 − error over the circuit's gates.
 
     Example:
         >>> import muxlab
@@ -60,6 +62,8 @@ class Result:
     stopped_early: bool = False
     error_is_bound: bool = False
     steps: tuple[Any, ...] | None = None
+    layout: tuple[int, ...] | None = None
+    gate_fidelity: float | None = None
 
     # How the circuit was made, for the labs to draw. These are no fields, so that the constructor stays public.
     _walk = None
@@ -88,6 +92,11 @@ class Result:
         """1 − |tr U†V|²/N², or 1 − |⟨ψ|ψ′⟩|²."""
         return self._measured()[1]
 
+    @property
+    def expected_fidelity(self) -> float | None:
+        """(1 − infidelity) × gate_fidelity, or None without error rates. Idling and crosstalk are left out."""
+        return None if self.gate_fidelity is None else (1 - self.infidelity) * self.gate_fidelity
+
     def time_reversed(self) -> "Result":
         """The same approximation of a rotation multiplexor, with its gates in the opposite order.
 
@@ -107,7 +116,7 @@ class Result:
             (['ry', 'cx', 'ry', 'cx'], ['cx', 'ry', 'cx', 'ry'])
         """
         if self._walk is None:
-            raise InputError("Time reversal is for a rotation multiplexor's circuit of rotations and CNOTs.")
+            raise InputError("Time reversal is for a rotation multiplexor's own walk of rotations and CNOTs, unrouted.")
         circuit = Circuit(self.circuit.num_qubits, gates_of(self.circuit)[::-1])
         return changed(self, circuit=circuit, _walk=walk_of(self).reversed())
 
@@ -180,6 +189,8 @@ def figures_of(result: Result) -> dict[str, Any]:
         "error": result.error,
         "error_is_bound": result.error_is_bound or None,
         "infidelity": result.infidelity,
+        "expected_fidelity": result.expected_fidelity,
+        "layout": result.layout,
         "linearized_error": result.linearized_error,
         "deficit": result.deficit,
         "permutation": result.permutation,

@@ -1,16 +1,20 @@
 """The public call that compiles an isometry."""
 
+from collections.abc import Sequence
 from typing import Any
 
 from muxlab.base.errors import check_choice
 from muxlab.base.progress import Flag, Monitor, Progress
-from muxlab.linalg.arrays import Array
+from muxlab.devices.device import Device
+from muxlab.linalg.arrays import Array, bits_for
 from muxlab.linalg.precision import is_single, marked, noise_in_entries
 from muxlab.synthesis.budget import Budget
+from muxlab.synthesis.chip import chip_for
 from muxlab.synthesis.isometries.methods import ISOMETRY_PORTFOLIO
 from muxlab.synthesis.isometries.target import Isometry, isometry_matrix
 from muxlab.synthesis.result import Result, changed, with_target
 from muxlab.synthesis.states.preparation import prepare_state
+from muxlab.synthesis.task import Task
 from muxlab.synthesis.unitaries.compilation import EFFORTS, MAX_QUBITS, compile_unitary
 from muxlab.synthesis.unitaries.numerical import MAX_HIGH_EFFORT_QUBITS
 
@@ -21,6 +25,9 @@ def compile_isometry(
     max_error: float | None = None,
     max_cnots: int | None = None,
     effort: str = "fast",
+    device: Device | None = None,
+    layout: Sequence[int] | None = None,
+    goal: str = "cnots",
     time_limit: float | None = None,
     progress: Progress = None,
     cancel: Flag | None = None,
@@ -34,6 +41,9 @@ def compile_isometry(
         max_error: Find the fewest CNOTs within this operator-norm error. With no budget, the circuit is exact.
         max_cnots: Find the least error within this many CNOTs.
         effort: With "high", larger matrices are solved numerically too, and searches go on longer. Up to 8 qubits.
+        device: A `Device` on whose edges the CNOTs must lie. The result's `layout` says where its qubits go.
+        layout: The device's qubit for each qubit of the circuit, if it is not to be chosen.
+        goal: With "fidelity", find the highest `expected_fidelity` on the device, within the budget if there is one.
         time_limit: After this many seconds, end the search for a shorter circuit.
         progress: True for a bar, or a function of the fraction done.
         cancel: A `threading.Event`. Once it is set, return the best so far.
@@ -54,6 +64,7 @@ def compile_isometry(
     max_qubits = MAX_HIGH_EFFORT_QUBITS if check_choice("effort", effort, EFFORTS) == "high" else MAX_QUBITS
     checked = marked(isometry_matrix(matrix, max_qubits), is_single(matrix))
     controls: dict[str, Any] = {"time_limit": time_limit, "progress": progress, "cancel": cancel}
+    controls.update(device=device, layout=layout, goal=goal)
     return compile_checked_isometry(checked, max_error=max_error, max_cnots=max_cnots, effort=effort, **controls)
 
 
@@ -66,14 +77,22 @@ def compile_checked_isometry(
     effort: str = "fast",
     **controls: Any,
 ) -> Result:
-    """The same, under any budget. `controls` are `time_limit`, `progress` and `cancel`."""
+    """The same, under any budget. `controls` are the other keywords of `compile_isometry`."""
     budget = Budget(max_error, max_infidelity, max_cnots)
     if matrix.shape[1] == len(matrix):
         return compile_unitary(matrix, **vars(budget), effort=effort, **controls)
     if matrix.shape[1] == 1:
         return prepare_state(matrix[:, 0], **vars(budget), effort=effort, **controls)
-    target, monitor = Isometry(matrix, budget.tolerate(noise_in_entries(matrix))), Monitor(**controls)
-    result = ISOMETRY_PORTFOLIO.solve(target, budget, monitor, effort=effort)
+    task = isometry_task(matrix, effort, budget.tolerate(noise_in_entries(matrix)))
+    chip = chip_for(
+        task.num_qubits, controls.pop("device", None), controls.pop("layout", None), controls.pop("goal", "cnots")
+    )
+    result = task.solve(budget, monitor := Monitor(**controls), chip)
     # An exact circuit is searched for too.
     result = changed(result, stopped_early=True) if monitor.stopped else result
-    return with_target(budget.confirmed(result), "unitary", target.matrix)
+    return with_target(budget.confirmed(result), "unitary", task.target_under(budget).matrix)
+
+
+def isometry_task(matrix: Array, effort: str, noise: float) -> Task:
+    target = Isometry(matrix, noise)
+    return Task(ISOMETRY_PORTFOLIO, bits_for(len(matrix)), lambda _: target, {"effort": effort})

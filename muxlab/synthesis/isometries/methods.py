@@ -28,6 +28,7 @@ class Structure(Method[Isometry]):
     """Compiles the smaller isometries that this one comes down to."""
 
     name = "structure"
+    follows_edges = True
 
     def exact(self, monitor: Monitor) -> Iterator[Result]:
         if reduction := reduction_of(self.target.matrix, self.target.noise):

@@ -1,12 +1,15 @@
 """The public calls that approximate a multiplexor."""
 
+from collections.abc import Sequence
 from typing import Any
 
 from muxlab.base.errors import InputError, check_choice, collect_notices
 from muxlab.base.progress import UNMONITORED, Flag, Monitor, Progress
+from muxlab.devices.device import Device
 from muxlab.linalg.precision import noise_in_angles, noise_in_entries
 from muxlab.linalg.subsets import FITS
 from muxlab.synthesis.budget import Budget
+from muxlab.synthesis.chip import chip_for, on_device
 from muxlab.synthesis.multiplexors.bit_deficit import truncate_rotations
 from muxlab.synthesis.multiplexors.methods import ROTATION_PORTFOLIO, U2_PORTFOLIO
 from muxlab.synthesis.multiplexors.multiplexor import Multiplexor, as_multiplexor
@@ -14,6 +17,7 @@ from muxlab.synthesis.multiplexors.u2 import U2Multiplexor
 from muxlab.synthesis.multiplexors.u2_bit_deficit import DEFAULT_ROUTE, ROUTES, truncate_u2
 from muxlab.synthesis.portfolio import AUTO, Portfolio
 from muxlab.synthesis.result import Result, walk_of
+from muxlab.synthesis.task import Task
 
 METHODS, U2_METHODS = ROTATION_PORTFOLIO.names, U2_PORTFOLIO.names
 
@@ -31,6 +35,9 @@ def truncate(
     fit: str = "mean",
     route: str = DEFAULT_ROUTE,
     up_to_diagonal: bool = False,
+    device: Device | None = None,
+    layout: Sequence[int] | None = None,
+    goal: str = "cnots",
 ) -> Result:
     """Tucci's method: approximate a multiplexor by one with `deficit` fewer controls.
 
@@ -49,6 +56,9 @@ def truncate(
             diagonal factor comes last.
         up_to_diagonal: For a U(2) multiplexor, leave the last diagonal out of the circuit and give it as the result's
             `diagonal_phases`. By "alpha-beta", k controls then take at most 2**(k − deficit) − 1 CNOTs.
+        device: A `Device` to route the circuit for. The result's `layout` says where its qubits go.
+        layout: As in `approximate`.
+        goal: As in `approximate`. The approximation is given here, so both goals lead to the same circuit.
 
     Returns:
         The circuit, its error, and the `approximant` and `dropped_controls`.
@@ -62,11 +72,11 @@ def truncate(
         ([0.2, 0.2, 0.9, 0.9], 2, (1,))
     """
     if isinstance(mux, U2Multiplexor):
-        return truncate_u2(mux, deficit, permutation, fit, route, up_to_diagonal)
+        return on_device(truncate_u2(mux, deficit, permutation, fit, route, up_to_diagonal), device, layout, goal)
     check_choice("route", route, ROUTES[:1])
     if up_to_diagonal:
         raise InputError("Only a U(2) multiplexor has a circuit up to a diagonal. Rotations leave no diagonal over.")
-    return truncate_rotations(as_multiplexor(mux), deficit, permutation, fit)
+    return on_device(truncate_rotations(as_multiplexor(mux), deficit, permutation, fit), device, layout, goal)
 
 
 def approximate(
@@ -76,6 +86,9 @@ def approximate(
     max_cnots: int | None = None,
     method: str = "auto",
     fit: str = "mean",
+    device: Device | None = None,
+    layout: Sequence[int] | None = None,
+    goal: str = "cnots",
     time_limit: float | None = None,
     progress: Progress = None,
     cancel: Flag | None = None,
@@ -90,6 +103,9 @@ def approximate(
             are "deficit", which drops whole controls, and "threshold", which keeps the largest terms. For a U(2)
             multiplexor they act on its middle factor, and "alpha-beta" is a third.
         fit: For "deficit" and "alpha-beta", as in `truncate`.
+        device: A `Device` on whose edges the CNOTs must lie. The result's `layout` says where its qubits go.
+        layout: The device's qubit for each qubit of the circuit, if it is not to be chosen.
+        goal: With "fidelity", find the highest `expected_fidelity` on the device, within the budget if there is one.
         time_limit: After this many seconds, return the best so far.
         progress: True for a bar, or a function of the fraction done.
         cancel: A `threading.Event`. Once it is set, return the best so far.
@@ -110,9 +126,8 @@ def approximate(
         threshold 32
     """
     budget, monitor = Budget(max_error=max_error, max_cnots=max_cnots), Monitor(progress, time_limit, cancel)
-    portfolio, mux = _checked(mux, method, fit)
-    noise = budget.tolerate(_noise_in(mux)) if method == AUTO else 0.0
-    return budget.confirmed(portfolio.solve(mux, budget, monitor, method=method, fit=fit, noise=noise))
+    task = multiplexor_task(mux, method, fit, budget)
+    return budget.confirmed(task.solve(budget, monitor, chip_for(task.num_qubits, device, layout, goal)))
 
 
 def sketch(mux: Multiplexor, budget: Budget, near: Result | None = None) -> Result:
@@ -125,17 +140,22 @@ def sketch(mux: Multiplexor, budget: Budget, near: Result | None = None) -> Resu
 
 
 def frontier_results(mux: Any, method: str, fit: str = "mean", monitor: Monitor = UNMONITORED) -> list[Result]:
-    portfolio, mux = _checked(mux, method, fit)
-    return portfolio.frontier(mux, monitor, method=method, fit=fit, noise=_noise_in(mux))
+    return multiplexor_task(mux, method, fit).frontier(monitor)
 
 
-def _checked(mux: Any, method: str, fit: str) -> tuple[Portfolio[Any], AnyMultiplexor]:
+def multiplexor_task(mux: Any, method: str, fit: str, budget: Budget | None = None) -> Task:
+    """For a call with this budget, or for a frontier."""
     check_choice("fit", fit, FITS)
-    if isinstance(mux, U2Multiplexor):
-        return U2_PORTFOLIO, mux
-    if isinstance(method, str) and method in set(U2_METHODS) - set(METHODS):
+    is_u2 = isinstance(mux, U2Multiplexor)
+    if not is_u2 and isinstance(method, str) and method in set(U2_METHODS) - set(METHODS):
         raise InputError(f"Method {method!r} is for a U2Multiplexor. For rotations, use 'deficit'.")
-    return ROTATION_PORTFOLIO, as_multiplexor(mux)
+    checked = mux if is_u2 else as_multiplexor(mux)
+    noise = _noise_in(checked)
+    if budget is not None:
+        noise = budget.tolerate(noise) if method == AUTO else 0.0
+    portfolio: Portfolio[Any] = U2_PORTFOLIO if is_u2 else ROTATION_PORTFOLIO
+    options = {"method": method, "fit": fit, "noise": noise}
+    return Task(portfolio, checked.num_controls + 1, lambda _: checked, options, "ball")
 
 
 def _noise_in(mux: AnyMultiplexor) -> float:

@@ -1,10 +1,12 @@
 """An approximant from Walsh terms that the caller chooses."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 
 from muxlab.base.errors import InputError, check_integer, quote
+from muxlab.devices.device import Device
+from muxlab.synthesis.chip import on_device
 from muxlab.synthesis.multiplexors.multiplexor import Multiplexor, as_multiplexor, walk_result
 from muxlab.synthesis.result import Result
 from muxlab.synthesis.walsh import fitting
@@ -16,7 +18,15 @@ from muxlab.synthesis.walsh.walks import walks_of
 _REFIT_STEPS, _ORDERING_EFFORT = 240, 0.02
 
 
-def keep_terms(mux: Multiplexor, terms: Iterable[int], *, refit: bool = False) -> Result:
+def keep_terms(
+    mux: Multiplexor,
+    terms: Iterable[int],
+    *,
+    refit: bool = False,
+    device: Device | None = None,
+    layout: Sequence[int] | None = None,
+    goal: str = "cnots",
+) -> Result:
     """Keep only the Walsh terms that you choose, on a short walk.
 
     Args:
@@ -24,6 +34,9 @@ def keep_terms(mux: Multiplexor, terms: Iterable[int], *, refit: bool = False) -
         terms: Indices into `mux.walsh_angles`.
         refit: Whether the kept angles move to make the largest error least. Otherwise they stay, which is the
             least-squares fit.
+        device: A `Device` to route the circuit for. The result's `layout` says where its qubits go.
+        layout: As in `approximate`.
+        goal: As in `approximate`. The approximation is given here, so both goals lead to the same circuit.
 
     Returns:
         The circuit, its error, and the `approximant` that it implements.
@@ -39,7 +52,8 @@ def keep_terms(mux: Multiplexor, terms: Iterable[int], *, refit: bool = False) -
     problem, kept = WorstAngle(mux.phi), np.array(check_terms(terms, len(mux.phi)), dtype=np.int64)
     theta = keeping(problem, kept)
     theta = fitting.refit(problem, kept, theta, _REFIT_STEPS)[0] if refit else theta
-    return walk_result(mux, walks_of(plan_for(problem, theta, _ORDERING_EFFORT))[0], "chosen")
+    result = walk_result(mux, walks_of(plan_for(problem, theta, _ORDERING_EFFORT))[0], "chosen")
+    return on_device(result, device, layout, goal)
 
 
 def check_terms(terms: Iterable[int], size: int) -> tuple[int, ...]:

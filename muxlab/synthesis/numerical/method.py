@@ -36,6 +36,7 @@ class NumericalMethod(Method[Target], ABC):
     """
 
     name = "numerical"
+    follows_edges = True
     target: Any
 
     @abstractmethod

@@ -1,18 +1,22 @@
 """The public call that prepares a state from |0…0⟩."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
 from muxlab.base.errors import check_choice
 from muxlab.base.progress import Flag, Monitor, Progress
-from muxlab.linalg.arrays import Array
+from muxlab.devices.device import Device
+from muxlab.linalg.arrays import Array, bits_for
 from muxlab.linalg.precision import noise_in_entries
-from muxlab.linalg.sparse_states import checked_state
+from muxlab.linalg.sparse_states import SparseState, checked_state
 from muxlab.synthesis.budget import Budget
+from muxlab.synthesis.chip import chip_for
 from muxlab.synthesis.result import Result, with_target
 from muxlab.synthesis.states.methods import STATE_PORTFOLIO
 from muxlab.synthesis.states.sparse_input import portfolio_for
+from muxlab.synthesis.task import Task
 from muxlab.synthesis.unitaries.compilation import EFFORTS
 
 METHODS = STATE_PORTFOLIO.names
@@ -28,6 +32,9 @@ def prepare_state(
     effort: str = "fast",
     probabilities: bool = False,
     num_qubits: int | None = None,
+    device: Device | None = None,
+    layout: Sequence[int] | None = None,
+    goal: str = "cnots",
     time_limit: float | None = None,
     progress: Progress = None,
     cancel: Flag | None = None,
@@ -44,6 +51,9 @@ def prepare_state(
         effort: With "high", the searches take about twenty times as long.
         probabilities: Whether the numbers are probabilities or counts, whose square roots are the amplitudes.
         num_qubits: The circuit's qubits, if the state has more than its largest index shows.
+        device: A `Device` on whose edges the CNOTs must lie. The result's `layout` says where its qubits go.
+        layout: The device's qubit for each qubit of the circuit, if it is not to be chosen.
+        goal: With "fidelity", find the highest `expected_fidelity` on the device, within the budget if there is one.
         time_limit: After this many seconds, return the best so far.
         progress: True for a bar, or a function of the fraction done.
         cancel: A `threading.Event`. Once it is set, return the best so far.
@@ -63,10 +73,17 @@ def prepare_state(
     budget = Budget(max_error, max_infidelity, max_cnots)
     check_choice("method", method, METHODS)
     check_choice("effort", effort, EFFORTS)
-    portfolio, state = portfolio_for(checked_state(amplitudes, num_qubits, probabilities), method)
-    noise, monitor = budget.tolerate(noise_in_entries(amplitudes)), Monitor(progress, time_limit, cancel)
-    result = portfolio.solve(state, budget, monitor, method=method, effort=effort, noise=noise)
-    return with_target(budget.confirmed(result), "state", state)
+    state = checked_state(amplitudes, num_qubits, probabilities)
+    task = state_task(state, method, effort, budget.tolerate(noise_in_entries(amplitudes)))
+    monitor = Monitor(progress, time_limit, cancel)
+    result = task.solve(budget, monitor, chip_for(task.num_qubits, device, layout, goal))
+    return with_target(budget.confirmed(result), "state", task.target_under(budget))
+
+
+def state_task(checked: Array | SparseState, method: str, effort: str, noise: float) -> Task:
+    portfolio, state = portfolio_for(checked, method)
+    qubits = state.qubits if isinstance(state, SparseState) else bits_for(len(state))
+    return Task(portfolio, qubits, lambda _: state, {"method": method, "effort": effort, "noise": noise}, "path")
 
 
 def state_frontier(state: Array, monitor: Monitor) -> list[Result]:

@@ -1,16 +1,21 @@
 """The public call that compiles a whole unitary."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from muxlab.base.errors import InputError, check_choice
 from muxlab.base.progress import Flag, Monitor, Progress
 from muxlab.circuits.adapters import matrix_of
+from muxlab.devices.device import Device
+from muxlab.linalg.arrays import Array, bits_for
 from muxlab.linalg.precision import noise_in_entries
 from muxlab.linalg.unitaries import unitary_matrix
 from muxlab.synthesis.budget import EXACT, Budget
+from muxlab.synthesis.chip import chip_for
 from muxlab.synthesis.portfolio import AUTO
 from muxlab.synthesis.result import Result, changed, with_target
+from muxlab.synthesis.task import Task
+from muxlab.synthesis.unitaries.ladder import LadderTask
 from muxlab.synthesis.unitaries.methods import UNITARY_PORTFOLIO
 from muxlab.synthesis.unitaries.numerical import MAX_HIGH_EFFORT_QUBITS
 from muxlab.synthesis.unitaries.target import Unitary
@@ -31,6 +36,9 @@ def compile_unitary(
     effort: str = "fast",
     deficit: int | Mapping[int, int] | None = None,
     drop_zero_angles: bool = True,
+    device: Device | None = None,
+    layout: Sequence[int] | None = None,
+    goal: str = "cnots",
     time_limit: float | None = None,
     progress: Progress = None,
     cancel: Flag | None = None,
@@ -48,6 +56,9 @@ def compile_unitary(
         effort: With "high", "auto" also solves numerically, down to the lower bound at 3 and 4 qubits. Up to 8 qubits.
         deficit: For "qubiter", a bit deficit for all its multiplexors or, as {number: deficit}, for some.
         drop_zero_angles: For "qubiter", whether to apply its optimisation.
+        device: A `Device` on whose edges the CNOTs must lie. The result's `layout` says where its qubits go.
+        layout: The device's qubit for each qubit of the circuit, if it is not to be chosen.
+        goal: With "fidelity", find the highest `expected_fidelity` on the device, within the budget if there is one.
         time_limit: After this many seconds, end the search for a shorter circuit.
         progress: True for a bar, or a function of the fraction done.
         cancel: A `threading.Event`. Once it is set, return the best so far.
@@ -76,17 +87,15 @@ def compile_unitary(
     max_qubits = MAX_HIGH_EFFORT_QUBITS if effort == "high" else MAX_QUBITS
     given, matrix = matrix, matrix_of(matrix, max_qubits)
     checked = unitary_matrix(matrix, max_qubits)
-    target = Unitary(checked, budget, budget.tolerate(noise_in_entries(matrix)) if method == AUTO else 0.0)
-    result = UNITARY_PORTFOLIO.solve(
-        target,
-        budget,
-        monitor,
-        method=method,
-        effort=effort,
-        deficit=deficit,
-        drop_zero_angles=drop_zero_angles,
-        given=given,
-    )
+    chip = chip_for(bits_for(len(checked)), device, layout, goal)
+    noise = budget.tolerate(noise_in_entries(matrix)) if method == AUTO else 0.0
+    options = {"method": method, "effort": effort, "deficit": deficit, "drop_zero_angles": drop_zero_angles}
+    result = unitary_task(checked, noise, given=given, **options).solve(budget, monitor, chip)
     # High effort is a search too, even for an exact circuit.
     result = changed(result, stopped_early=True) if effort == "high" and monitor.stopped else result
     return with_target(budget.confirmed(result), "unitary", checked)
+
+
+def unitary_task(matrix: Array, noise: float, **options: Any) -> Task:
+    options = {"effort": "fast", "deficit": None, "drop_zero_angles": True, **options}
+    return LadderTask(UNITARY_PORTFOLIO, bits_for(len(matrix)), lambda budget: Unitary(matrix, budget, noise), options)

@@ -29,12 +29,18 @@ _EXACT_MOVES, _MOVES_FOR_A_COUNT = {3: 800, 4: 2000}, 400
 class Numerical(NumericalMethod[Unitary]):
     """A circuit for a whole matrix keeps to the edges. One that is made of pieces may still need routing."""
 
+    @property
+    def _is_quick_on_edges(self) -> bool:
+        """A solution takes less time here than routing does, so a device gets one at any effort."""
+        return self.edges is not None and self.qubits in (3, 4)
+
     def relative_time(self, step: Step) -> float:
         return 15.0 if step == "exact" and self.is_high_effort else 0.0
 
     def exact(self, monitor: Monitor) -> Iterator[Result]:
         """The pieces with numerical solutions in place of dense ones, and then the whole matrix if it is small."""
         if not self.is_high_effort:
+            yield from self.solved(0, monitor) if self._is_quick_on_edges else ()
             return
         pieces, is_small = self.target.exact_pieces(monitor), 3 <= self.qubits <= _LEAF_QUBITS
         if not (is_small and len(pieces) == 1 and len(pieces[0].qubits) == self.qubits):
@@ -54,7 +60,8 @@ class Numerical(NumericalMethod[Unitary]):
         return solved if solved.cnots < piece.build(0.0, EXACT, monitor.silent()).gates.cnot_count else piece
 
     def approximate(self, monitor: Monitor) -> Iterator[Result]:
-        if (self.qubits == 3 or (self.qubits == 4 and self.is_high_effort)) and not monitor.stopped:
+        is_tried = self.qubits == 3 or (self.qubits == 4 and self.is_high_effort) or self._is_quick_on_edges
+        if is_tried and not monitor.stopped:
             yield from self.fitted(_MOVES_FOR_A_COUNT * self.is_high_effort, monitor)
 
     def result(self, found: Fit) -> Result:

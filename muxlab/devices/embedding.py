@@ -1,0 +1,90 @@
+"""How likely a circuit is to run without an error, and the place on the chip where that is likeliest."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from muxlab.circuits.circuit import Circuit, gates_of
+from muxlab.circuits.gates import Kind
+from muxlab.devices.device import Device
+from muxlab.devices.graphs import Edge
+from muxlab.linalg.arrays import Array
+
+#: Partial layouts kept at each step. With this many, the search on 156 qubits takes a few milliseconds.
+_BEAM_WIDTH = 512
+
+#: Chips make these by shifting the phase of later pulses, which takes no time and adds no error.
+_FREE_KINDS = (Kind.RZ, Kind.Z, Kind.S, Kind.SDG, Kind.T, Kind.TDG)
+
+
+class Usage(NamedTuple):
+    """The gates of a circuit that can fail."""
+
+    #: The CNOTs between each two qubits, in either direction.
+    cnots: Array
+    #: On each qubit, the runs of one-qubit gates that are more than a rotation about z.
+    gates: Array
+
+    def lies_on(self, edges: Sequence[Edge]) -> bool:
+        return {(a, b) for a, b in np.argwhere(np.triu(self.cnots)).tolist()} <= set(edges)
+
+
+def usage_of(circuit: Circuit) -> Usage:
+    gates, size = gates_of(circuit), circuit.num_qubits
+    is_cnot = gates.kinds == Kind.CX
+    pairs = gates.controls[is_cnot].astype(np.int64) * size + gates.targets[is_cnot]
+    cnots = np.bincount(pairs, minlength=size * size).reshape(size, size)
+    is_pulse = ~is_cnot & ~np.isin(gates.kinds, _FREE_KINDS)
+    runs = np.zeros(size, dtype=np.int64)
+    for qubit in range(size):
+        on_qubit = (gates.targets == qubit) | (gates.controls == qubit)
+        pulses = is_pulse[on_qubit & (is_pulse | is_cnot)]
+        runs[qubit] = np.count_nonzero(np.diff(pulses.astype(np.int8), prepend=0) == 1)
+    return Usage(cnots + cnots.T, runs)
+
+
+def gate_fidelity(device: Device, usage: Usage, layout: Sequence[int]) -> float:
+    """The product of 1 − error over the gates."""
+    fidelity = float(np.prod((1 - np.array(device.gate_error)[list(layout)]) ** usage.gates))
+    for a, b in np.argwhere(np.triu(usage.cnots)).tolist():
+        error = device.cnot_error[min(layout[a], layout[b]), max(layout[a], layout[b])]
+        fidelity *= (1 - error) ** int(usage.cnots[a, b])
+    return fidelity
+
+
+def best_embedding(device: Device, edges: Sequence[Edge], usage: Usage) -> tuple[int, ...] | None:
+    """The connected layout of the highest `gate_fidelity` that a beam search finds with every CNOT on `edges`."""
+    with np.errstate(divide="ignore"):
+        gate_loss = -np.log1p(-np.array(device.gate_error))
+    cnot_loss = np.full((device.num_qubits,) * 2, np.inf)
+    for a, b in edges:
+        cnot_loss[a, b] = cnot_loss[b, a] = -np.log1p(-device.cnot_error[a, b])
+    is_edge = np.isfinite(cnot_loss)
+    degrees, order = is_edge.sum(axis=1), _most_constrained_first(usage.cnots)
+    layouts, losses = np.zeros((1, 0), dtype=np.int64), np.zeros(1)
+    for done, qubit in enumerate(order):
+        # Row: a partial layout. Column: where this qubit goes.
+        extended = losses[:, None] + (usage.gates[qubit] * gate_loss if usage.gates[qubit] else 0 * degrees)
+        for place in (partners := np.flatnonzero(usage.cnots[qubit, order[:done]])):
+            extended += usage.cnots[qubit, order[place]] * cnot_loss[layouts[:, place]]
+        if done and len(partners) == 0:
+            extended[~is_edge[layouts].any(axis=1)] = np.inf
+        extended[:, degrees < np.count_nonzero(usage.cnots[qubit])] = np.inf
+        np.put_along_axis(extended, layouts, np.inf, axis=1)
+        rows, columns = np.nonzero(np.isfinite(extended))
+        if len(rows) == 0:
+            return None
+        best = np.argsort(extended[rows, columns], kind="stable")[:_BEAM_WIDTH]
+        layouts, losses = np.column_stack([layouts[rows[best]], columns[best]]), extended[rows[best], columns[best]]
+    return tuple(layouts[0, np.argsort(order)].tolist())
+
+
+def _most_constrained_first(cnots: Array) -> list[int]:
+    """Each next qubit has the most CNOTs with those before it, so that a bad start shows early."""
+    order: list[int] = []
+    ties, totals = np.zeros(len(cnots), dtype=np.int64), cnots.sum(axis=1)
+    for _ in cnots:
+        order.append(max(set(range(len(cnots))).difference(order), key=lambda q: (ties[q], totals[q], -q)))
+        ties += cnots[order[-1]]
+    return order

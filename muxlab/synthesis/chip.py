@@ -1,0 +1,101 @@
+"""A device, with what a caller asks of it."""
+
+from functools import cached_property
+from statistics import median
+from typing import Any
+
+from muxlab.base.errors import InputError, check_choice, quote
+from muxlab.devices.device import Device
+from muxlab.devices.embedding import best_embedding, gate_fidelity, usage_of
+from muxlab.devices.graphs import Edge
+from muxlab.devices.regions import (
+    SHAPES,
+    Region,
+    Shape,
+    best_region,
+    check_fits,
+    checked_layout,
+    region_at,
+    usable_edges,
+)
+from muxlab.devices.routing import routed
+from muxlab.synthesis.result import Result, changed, cnots_of
+
+GOALS = ("cnots", "fidelity")
+
+
+class Chip:
+    """Puts the results for one target on a device."""
+
+    def __init__(self, device: Device, num_qubits: int, layout: Any = None, goal: str = "cnots") -> None:
+        check_fits(device, num_qubits)
+        self.device, self.num_qubits, self.goal = device, num_qubits, goal
+        #: Where the caller wants the circuit, or None to choose.
+        self.pinned = None if layout is None else region_at(device, checked_layout(device, layout, num_qubits))
+        self._regions: dict[Shape, Region] = {}
+
+    @cached_property
+    def _edges(self) -> list[Edge]:
+        return usable_edges(self.device, self.num_qubits, self.pinned.qubits if self.pinned else None)
+
+    @cached_property
+    def typical_error(self) -> float:
+        """What one more CNOT costs in fidelity, with the one-qubit gate that comes with it."""
+        by_edge = [self.device.cnot_error[edge] + self.device.gate_error[edge[0]] for edge in self._edges]
+        return median(by_edge or [0.0])
+
+    def region(self, shape: Shape) -> Region:
+        if shape not in self._regions:
+            self._regions[shape] = self.pinned or best_region(self.device, self.num_qubits, shape)
+        return self._regions[shape]
+
+    def fitted(self, result: Result, shapes: tuple[Shape, ...] = SHAPES, effort: float = 1.0) -> Result:
+        """The result with a layout: as it is if some part of the device has its edges, and else routed."""
+        if self.pinned is None and (layout := best_embedding(self.device, self._edges, usage_of(result.circuit))):
+            return changed(result, layout=layout)
+        distinct = {region.edges: region for region in map(self.region, shapes)}.values()
+        return min((routed_in(region, result, self.pinned is None, effort) for region in distinct), key=cnots_of)
+
+    def finished(self, result: Result) -> Result:
+        """A result with a layout, moved to where its gates fail least, and with their fidelity there."""
+        if not self.device.has_error_rates:
+            return result
+        assert result.layout is not None
+        usage, layouts = usage_of(result.circuit), [result.layout]
+        if self.pinned is None and (moved := best_embedding(self.device, self._edges, usage)):
+            layouts.append(moved)
+        fidelities = {layout: gate_fidelity(self.device, usage, layout) for layout in layouts}
+        best = max(fidelities, key=fidelities.__getitem__)
+        return changed(result, layout=best, gate_fidelity=fidelities[best])
+
+
+def routed_in(region: Region, result: Result, may_move: bool = False, effort: float = 1.0) -> Result:
+    """Routing keeps the matrix, and so the result's distances."""
+    circuit, places = routed(result.circuit, region.edges, may_move=may_move, effort=effort)
+    layout = tuple(region.qubits[place] for place in places)
+    if circuit is result.circuit:
+        return changed(result, layout=layout)
+    return changed(result, circuit=circuit, layout=layout, _walk=None)
+
+
+def chip_for(num_qubits: int, device: Any, layout: Any, goal: str) -> Chip | None:
+    """A public call's `device`, `layout` and `goal`, checked. None where any two qubits can interact."""
+    check_choice("goal", goal, GOALS)
+    if device is None and layout is not None:
+        raise InputError("A layout places the circuit on a device, so give `device` too.")
+    if device is not None and not isinstance(device, Device):
+        raise InputError(
+            f"device must be a muxlab.Device, not {quote(device)}. Use Device(edges), or Device.from_qiskit(backend)."
+        )
+    if goal == "fidelity" and (device is None or not device.has_error_rates):
+        raise InputError(
+            "goal='fidelity' weighs the approximation against the gates' errors, so it needs a device with error "
+            "rates, such as Device.line(5, cnot_error=0.01)."
+        )
+    return None if device is None else Chip(device, num_qubits, layout, goal)
+
+
+def on_device(result: Result, device: Any, layout: Any, goal: str) -> Result:
+    """For a call whose approximation is given, so that only its place on the device is left to choose."""
+    chip = chip_for(result.circuit.num_qubits, device, layout, goal)
+    return result if chip is None else chip.finished(chip.fitted(result))

@@ -1,0 +1,34 @@
+"""Parity networks, posed for a diagonal."""
+
+import numpy as np
+
+from muxlab.circuits.circuit import Circuit, gates_of
+from muxlab.circuits.gates import Kind
+from muxlab.linalg.arrays import Array
+from muxlab.synthesis.diagonals.walsh_search import DiagonalSearch, diagonal_result
+from muxlab.synthesis.parity.method import ParityNetworks
+from muxlab.synthesis.parity.networks import Network
+from muxlab.synthesis.result import Result
+
+
+class DiagonalNetworks(ParityNetworks[Array]):
+    walsh_search = DiagonalSearch
+    has_target = False
+
+    @property
+    def angles(self) -> Array:
+        return self.target
+
+    def theta_of(self, result: Result) -> Array:
+        theta, wires = np.zeros(len(self.target)), [1 << qubit for qubit in range(result.circuit.num_qubits)]
+        theta[0] = result.circuit.global_phase
+        for kind, target, control, angle in gates_of(result.circuit).rows():
+            if kind == Kind.CX:
+                wires[target] ^= wires[control]
+            else:
+                theta[wires[target]] -= angle / 2
+        return theta
+
+    def result(self, network: Network, theta: Array, qubit_on: list[int]) -> Result:
+        circuit = Circuit(network.num_wires, network.gates(Kind.RZ, theta).on(qubit_on), theta[0])
+        return diagonal_result(self.target, circuit, self.name)

@@ -1,0 +1,35 @@
+"""Parity networks, posed for a rotation multiplexor. No CNOT reads the target, so its rotations may be about y too."""
+
+import numpy as np
+
+from muxlab.circuits.circuit import Circuit
+from muxlab.circuits.gates import Gates, Kind
+from muxlab.linalg.arrays import Array
+from muxlab.synthesis.multiplexors.multiplexor import Multiplexor, walk_result
+from muxlab.synthesis.multiplexors.walsh_search import RotationSearch
+from muxlab.synthesis.parity.method import ParityNetworks
+from muxlab.synthesis.parity.networks import Network
+from muxlab.synthesis.parity.placement import on_wires
+from muxlab.synthesis.result import Result, changed, walk_of
+from muxlab.synthesis.walsh.walks import Walk
+
+
+class RotationNetworks(ParityNetworks[Multiplexor]):
+    walsh_search = RotationSearch
+    has_target = True
+
+    @property
+    def angles(self) -> Array:
+        return self.target.phi
+
+    def theta_of(self, result: Result) -> Array:
+        return walk_of(result).theta(len(self.angles))
+
+    def result(self, network: Network, theta: Array, qubit_on: list[int]) -> Result:
+        gates = network.gates(Kind.RY if self.target.axis == "y" else Kind.RZ, theta).on(qubit_on)
+        if self.target.axis == "x":
+            gates = Gates.join([Gates.of(Kind.H, 0), gates, Gates.of(Kind.H, 0)])
+        parities = np.flatnonzero(theta)
+        same_terms = Walk(on_wires(parities, np.argsort(qubit_on).tolist()) >> 1, theta[parities])
+        measured = walk_result(self.target, same_terms, self.name)
+        return changed(measured, circuit=Circuit(network.num_wires, gates), _walk=None)

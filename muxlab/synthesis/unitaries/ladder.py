@@ -1,0 +1,47 @@
+"""The frontier of a unitary. Its methods each search for one budget, so the frontier is a ladder of budgets."""
+
+from typing import Any
+
+from muxlab.base.progress import Monitor
+from muxlab.synthesis.budget import EXACT, Budget
+from muxlab.synthesis.chooser import best_of, pareto_front
+from muxlab.synthesis.portfolio import AUTO, Portfolio
+from muxlab.synthesis.result import Result, cnots_of
+from muxlab.synthesis.task import Task
+
+#: The ladder has these errors, and so many evenly spaced limits on the CNOTs.
+_LADDER_ERRORS, _LADDER_LIMITS = (1e-6, 1e-4, 1e-3, 0.01, 0.03, 0.1, 0.3), 10
+
+
+class LadderTask(Task):
+    def _unrouted_frontier(self, portfolio: Portfolio[Any], monitor: Monitor) -> list[Result]:
+        results, budgets = [self.solve(EXACT, monitor.silent())], [Budget(error) for error in _LADDER_ERRORS]
+        if self.options.get("method", AUTO) == AUTO:
+            # Only "auto" can keep every limit on the CNOTs.
+            budgets = _cnot_ladder(cnots_of(results[0])) + budgets
+        for budget, part in zip(budgets, monitor.split([1.0] * len(budgets)), strict=True):
+            if not monitor.stopped:
+                results.append(self.solve(budget, part))
+        monitor.report(1.0)
+        return pareto_front(results, distance=portfolio.distance)
+
+    def _frontier_on_edges(
+        self, following: Portfolio[Any], routed: list[Result], monitor: Monitor, options: dict[str, Any]
+    ) -> list[Result]:
+        results = [following.solve(self.target_under(EXACT), EXACT, monitor.silent(), to_beat=routed[-1], **options)]
+        budgets = _cnot_ladder(cnots_of(results[0]))
+        for budget, part in zip(budgets, monitor.split([1.0] * len(budgets)), strict=True):
+            if not monitor.stopped and (fitting := best_of(routed, budget)):
+                results.append(following.solve(self.target_under(budget), budget, part, to_beat=fitting, **options))
+        return results
+
+    def _counts_near(self, peak: int, surveyed: list[int]) -> list[int]:
+        """The rungs are far apart, so the peak may lie between two."""
+        below = max((cnots for cnots in surveyed if cnots < peak), default=peak)
+        above = min((cnots for cnots in surveyed if cnots > peak), default=peak)
+        return sorted({below + (above - below) * step // _LADDER_LIMITS for step in range(_LADDER_LIMITS)} - {0})
+
+
+def _cnot_ladder(exact_cnots: int) -> list[Budget]:
+    limits = {exact_cnots * rung // _LADDER_LIMITS for rung in range(_LADDER_LIMITS)}
+    return [Budget(max_cnots=limit) for limit in sorted(limits)]
