@@ -16,12 +16,13 @@ from muxlab.linalg.arrays import Array, bits_for
 from muxlab.linalg.cosine_sine import cosine_sine
 from muxlab.linalg.gray import spread_bits
 from muxlab.linalg.rotations import dagger
-from muxlab.synthesis.isometries.multiplexed import multiplexed_unitary, one_qubit_multiplexor
+from muxlab.synthesis.isometries.multiplexed import Multiplexing
+from muxlab.synthesis.isometries.numerical import MOST_SOLVED
 from muxlab.synthesis.isometries.target import Isometry
+from muxlab.synthesis.numerical.patterns import counting_bound
 from muxlab.synthesis.portfolio import Method, Step
 from muxlab.synthesis.result import Result
 from muxlab.synthesis.unitaries.bisection import bisected
-from muxlab.synthesis.unitaries.block_zxz import dense_circuit
 
 #: From rounding, to a tolerance at which every CNOT goes.
 _FINEST, _COARSEST = NOISE, 100.0
@@ -42,12 +43,15 @@ class CosineSine(Method[Isometry]):
         yield self._within(self.target.noise, monitor)
         if not monitor.stopped:
             yield self._from_the_lowest(monitor)
+        is_beyond_the_solver = counting_bound(self.target.qubits, self.target.inputs) > MOST_SOLVED["high"]
+        if self.options["effort"] == "high" and is_beyond_the_solver and not monitor.stopped:
+            yield self._within(self.target.noise, monitor, solves=True)
 
     def _from_the_lowest(self, monitor: Monitor) -> Result:
         """The same with the qubits in the opposite order, which suits such matrices as a padded Fourier transform."""
         target, backwards = self.target, range(self.target.qubits)[::-1]
         rows = spread_bits(np.arange(len(target.matrix)), backwards)
-        gates, phase = isometry_gates(target.matrix[rows], target.noise, monitor.silent())
+        gates, phase = isometry_gates(target.matrix[rows], Multiplexing(target.noise, monitor.silent()))
         moves = []
         for low, high in zip(range(min(target.inputs, target.qubits // 2)), backwards, strict=False):
             # Two CNOTs move an input to a qubit in |0⟩, and a third swaps it with another input.
@@ -64,30 +68,31 @@ class CosineSine(Method[Isometry]):
             if monitor.stopped:
                 return
 
-    def _within(self, tolerance: float, monitor: Monitor) -> Result:
-        return self.target.result(*isometry_gates(self.target.matrix, tolerance, monitor.silent()), self.name)
+    def _within(self, tolerance: float, monitor: Monitor, *, solves: bool = False) -> Result:
+        multiplexing = Multiplexing(tolerance, monitor.silent(), solves)
+        return self.target.result(*isometry_gates(self.target.matrix, multiplexing), self.name)
 
 
-def isometry_gates(matrix: Array, tolerance: float, monitor: Monitor) -> tuple[Gates, float]:
-    """(gates, phase). Controls and rotations that change less than `tolerance` are left out."""
+def isometry_gates(matrix: Array, multiplexing: Multiplexing) -> tuple[Gates, float]:
+    """(gates, phase), exact within the tolerance of the `multiplexing`."""
     qubits, inputs = map(bits_for, matrix.shape)
     stack, stages = matrix[None], []
     for _ in range(inputs, qubits):
-        stack, amplitudes, right = _halved(stack, tolerance)
+        stack, amplitudes, right = _halved(stack, multiplexing.tolerance)
         stages.append((amplitudes, right))
     parts = []
     for target, (amplitudes, right) in enumerate(stages[::-1], start=inputs):
-        unitaries = multiplexed_unitary(stack, range(target, qubits), tolerance, monitor)
+        unitaries = multiplexing.unitaries(stack, range(target, qubits))
         zero, one = (amplitudes * unitaries.diagonal.reshape(amplitudes.shape)).swapaxes(0, 1).reshape(2, -1)
         # A phase on both amplitudes is left to the diagonal, so that branches which differ only in it are equal.
         shared = _leading_phases(np.stack([zero, one]))
         zero, one = zero / shared, one / shared
         turns = np.stack([zero, -one.conj(), one, zero.conj()], axis=-1).reshape(-1, 2, 2)
-        turn = one_qubit_multiplexor(turns, target, [*range(inputs), *range(target + 1, qubits)], tolerance)
+        turn = multiplexing.one_qubit(turns, target, [*range(inputs), *range(target + 1, qubits)])
         stack = (shared * turn.diagonal[:, 0]).reshape(len(right), -1, 1) * right
         parts += [unitaries.gates, turn.gates]
-    first = dense_circuit(stack[0], min(tolerance, _FINEST), tolerance**2 * (tolerance > _FINEST), monitor)
-    return Gates.join([first.gates, *parts[::-1]]), first.phase
+    first, phase = multiplexing.whole(stack[0])
+    return Gates.join([first, *parts[::-1]]), phase
 
 
 def _halved(stack: Array, tolerance: float) -> tuple[Array, Array, Array]:

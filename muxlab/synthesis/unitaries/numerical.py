@@ -14,11 +14,9 @@ from muxlab.synthesis.unitaries.block_zxz import dense_circuit
 from muxlab.synthesis.unitaries.factors import Factor, single
 from muxlab.synthesis.unitaries.pieces import Dense, Fixed, Piece
 from muxlab.synthesis.unitaries.pricing import at_price
-from muxlab.synthesis.unitaries.solved_leaves import solved_leaves
+from muxlab.synthesis.unitaries.solved_leaves import LEAF_QUBITS, solved_leaves
 from muxlab.synthesis.unitaries.target import Unitary
 
-#: The solver takes two seconds on this many qubits. Its linear systems have four times the rows for each one more.
-_LEAF_QUBITS = 5
 #: High effort solves 4**(n − 5) leaves, so this size takes minutes.
 MAX_HIGH_EFFORT_QUBITS = 8
 #: By the number of qubits, the moves after which high effort gives up its search for a shorter exact circuit, which
@@ -42,7 +40,7 @@ class Numerical(NumericalMethod[Unitary]):
         if not self.is_high_effort:
             yield from self.solved(0, monitor) if self._is_quick_on_edges else ()
             return
-        pieces, is_small = self.target.exact_pieces(monitor), 3 <= self.qubits <= _LEAF_QUBITS
+        pieces, is_small = self.target.exact_pieces(monitor), 3 <= self.qubits <= LEAF_QUBITS
         if not (is_small and len(pieces) == 1 and len(pieces[0].qubits) == self.qubits):
             parts = monitor.split([1.0] * len(pieces))
             pieces = [self._with_solved_leaves(piece, part) for piece, part in zip(pieces, parts, strict=True)]
@@ -53,9 +51,9 @@ class Numerical(NumericalMethod[Unitary]):
     def _with_solved_leaves(self, piece: Piece, monitor: Monitor) -> Piece:
         if not isinstance(piece, Dense) or len(piece.qubits) <= 2:
             return piece
-        edges = edges_among(list(piece.qubits[:_LEAF_QUBITS]), self.edges)
+        edges = edges_among(list(piece.qubits[:LEAF_QUBITS]), self.edges)
         solve = partial(solved_leaves, noise=self.target.noise, monitor=monitor, edges=edges)
-        solved = Fixed(dense_circuit(piece.matrix, piece.noise, 0.0, monitor, _LEAF_QUBITS, solve), piece.qubits)
+        solved = Fixed(dense_circuit(piece.matrix, piece.noise, 0.0, monitor, LEAF_QUBITS, solve), piece.qubits)
         # A dense piece only states a bound. Its real circuit is shorter where eigenvalues repeat.
         return solved if solved.cnots < piece.build(0.0, EXACT, monitor.silent()).gates.cnot_count else piece
 

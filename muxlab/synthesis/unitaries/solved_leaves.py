@@ -13,6 +13,9 @@ from muxlab.synthesis.numerical.patterns import Edges
 from muxlab.synthesis.unitaries.block_zxz import dense_circuit, lower_bound
 from muxlab.synthesis.unitaries.two_qubit import Leaves
 
+#: The solver takes two seconds on this many qubits. Its linear systems have four times the rows for each one more.
+LEAF_QUBITS = 5
+
 
 def solved_leaves(matrices: Array, noise: float, monitor: Monitor, edges: Edges = None) -> Leaves:
     """Each unitary at the lower bound, or below it by handing a diagonal to the next. A failure costs only CNOTs."""

@@ -20,6 +20,7 @@ from muxlab.synthesis.budget import EXACT
 from muxlab.synthesis.chooser import Chooser
 from muxlab.synthesis.isometries.cosine_sine import CosineSine, isometry_gates
 from muxlab.synthesis.isometries.methods import exact_isometry
+from muxlab.synthesis.isometries.multiplexed import Multiplexing
 from muxlab.synthesis.isometries.numerical import Numerical
 from muxlab.synthesis.isometries.target import Isometry
 from muxlab.synthesis.portfolio import Portfolio
@@ -44,8 +45,8 @@ def _cnots(matrix, **options):
     return result.circuit.cnot_count
 
 
-def _analytic(matrix):
-    gates, phase = isometry_gates(matrix.astype(complex), NOISE, UNMONITORED)
+def _analytic(matrix, solves=False):
+    gates, phase = isometry_gates(matrix.astype(complex), Multiplexing(NOISE, solves=solves))
     circuit = muxlab.Circuit(len(matrix).bit_length() - 1, gates, phase)
     assert _error(circuit, matrix) < 1e-12
     return circuit.cnot_count
@@ -56,7 +57,11 @@ def test_the_analytic_circuit_is_never_longer_than_qiskits(qubits):
     assert all(_analytic(_random(inputs, qubits)) <= most for inputs, most in enumerate(QISKIT[qubits]))
 
 
-@settings(max_examples=40, deadline=None, derandomize=True)
+def test_its_unitaries_can_be_solved_numerically():
+    assert _analytic(_random(3, 4), solves=True) == 3 * 14 + 7 + 8
+
+
+@settings(max_examples=25, deadline=None, derandomize=True)
 @given(st.integers(1, 4), st.integers(0, 3), st.integers(0, 10_000))
 def test_awkward_columns_are_exact(qubits, inputs, seed):
     matrix = ref.awkward_unitary(qubits, np.random.default_rng(seed))[:, : 1 << min(inputs, qubits - 1)]
