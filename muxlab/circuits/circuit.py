@@ -52,7 +52,7 @@ class Circuit:
             gates = gates_from_rows(gates, self._num_qubits)
             global_phase = checked_angle("global_phase", global_phase)
         self._gates = Gates(*map(frozen, gates.columns))
-        self._phase = float(wrap(global_phase)) + 0.0
+        self._phase = float(global_phase if abs(global_phase) <= np.pi else wrap(global_phase)) + 0.0
 
     @property
     def num_qubits(self) -> int:

@@ -33,7 +33,7 @@ def without_idle_rotations(gates: Gates) -> Gates:
 
 def cancel_cnots(gates: Gates) -> Gates:
     """Neighbouring CNOTs with one target commute, so those with the same control cancel in pairs."""
-    is_cnot = gates.kinds == Kind.CX
+    is_cnot = gates.kinds == int(Kind.CX)
     continues = is_cnot[1:] & is_cnot[:-1] & (gates.targets[1:] == gates.targets[:-1])
     if not continues.any():
         return gates

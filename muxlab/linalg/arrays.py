@@ -32,6 +32,15 @@ def frozen(array: Array) -> Array:
     return array
 
 
+def identity(size: int) -> Array:
+    """The identity matrix, read-only. For a small one, building it would take longer than using it."""
+    return _IDENTITIES[size] if size < len(_IDENTITIES) else frozen(np.eye(size))
+
+
+#: Up to 4 qubits.
+_IDENTITIES = [frozen(np.eye(size)) for size in range(2**4 + 1)]
+
+
 def wrap(angles: Any, period: float = 2 * np.pi) -> Array:
     """Shift angles by whole periods to within half a period of 0. Angles already there keep every bit."""
     return angles - period * np.rint(np.asarray(angles) / period)

@@ -5,7 +5,7 @@ from contextlib import suppress
 import numpy as np
 
 from muxlab.base.tolerances import NEGLIGIBLE_ANGLE, NEGLIGIBLE_ENTRY, NOISE, ROUNDING
-from muxlab.linalg.arrays import Array
+from muxlab.linalg.arrays import Array, identity
 from muxlab.linalg.rotations import dagger
 
 #: Any direction will do that no special angle shares.
@@ -48,16 +48,16 @@ def unitary_eigen(matrices: Array) -> tuple[Array, Array]:
     turned = matrices * _GENERIC_TURN
     vectors = eigenvectors(turned + dagger(turned))
     reduced = dagger(vectors) @ matrices @ vectors
-    values = np.diagonal(reduced, axis1=1, axis2=2)
-    mixing = np.abs(reduced)
-    np.einsum("nii->ni", mixing)[:] = 0
+    values = reduced.diagonal(0, 1, 2)
+    mixing = np.abs(reduced, order="C")
+    mixing.reshape(len(mixing), -1)[:, :: mixing.shape[-1] + 1] = 0
     residuals = mixing.max(axis=(1, 2))
-    if len(mixed := np.flatnonzero(residuals > _CLEAN)):
+    if len(mixed := (residuals > _CLEAN).nonzero()[0]):
         steps, residuals[mixed] = _parting_steps(reduced, mixing, mixed)
         vectors[mixed] += vectors[mixed] @ steps
     phases = np.angle(values)
     residuals = np.maximum(residuals, np.abs(np.abs(values) - 1).max(axis=1))
-    for index in np.flatnonzero(~(residuals <= _ACCEPTED / 4)):
+    for index in (~(residuals <= _ACCEPTED / 4)).nonzero()[0].tolist():
         from scipy.linalg import schur
 
         triangle, vectors[index] = schur(matrices[index], output="complex")
@@ -140,7 +140,7 @@ def block_zxz(matrices: Array) -> tuple[Array, Array, Array, Array]:
         mixer, first, second = _polar_blocks(matrices[~is_found])
         a1[~is_found], c[~is_found] = mixer @ first, -1j * dagger(first) @ second
     a2 = matrices[:, half:, :half] + matrices[:, half:, half:] @ dagger(c)
-    return a1, a2, 2 * dagger(a1) @ matrices[:, :half, :half] - np.eye(half), c
+    return a1, a2, 2 * dagger(a1) @ matrices[:, :half, :half] - identity(half), c
 
 
 def _from_one_polar_factor(left: Array, right: Array) -> tuple[Array, Array, Array]:
@@ -155,7 +155,7 @@ def _from_one_polar_factor(left: Array, right: Array) -> tuple[Array, Array, Arr
     c = -1j * (outer @ inner)
     a1 = left + right @ dagger(c)
     both = np.concatenate([a1, c])
-    defects = largest_entry(dagger(both) @ both - np.eye(c.shape[-1])).reshape(2, -1).max(axis=0)
+    defects = largest_entry(dagger(both) @ both - identity(c.shape[-1])).reshape(2, -1).max(axis=0)
     return a1, c, (defects <= NEGLIGIBLE_ENTRY) & (singular[:, -1] > _WELL_CONDITIONED)
 
 
@@ -163,7 +163,7 @@ def reunitarised(matrices: Array) -> Array:
     """One Newton step toward the nearest unitary, so that rounding does not build up from level to level."""
     step = dagger(matrices) @ matrices
     step *= -0.5
-    step += 1.5 * np.eye(step.shape[-1])
+    step += 1.5 * identity(step.shape[-1])
     return matrices @ step
 
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from muxlab.base.errors import InputError, notify
 from muxlab.base.tolerances import NEGLIGIBLE_ENTRY
-from muxlab.linalg.arrays import Array, bits_for, finite_array, length_of
+from muxlab.linalg.arrays import Array, bits_for, finite_array, identity, length_of
 from muxlab.linalg.rotations import dagger
 
 #: Below this distance from a unitary or a unit vector, the cause is rounding, and the repair needs no notice.
@@ -23,7 +23,7 @@ def nearest_unitary(matrices: Array, what: str = "The matrix") -> Array:
     """
     # Huge entries would overflow in the product, and are far from unitary anyway.
     if np.abs(matrices).max() < 2:
-        defect = dagger(matrices) @ matrices - np.eye(matrices.shape[-1])
+        defect = dagger(matrices) @ matrices - identity(matrices.shape[-1])
         if np.abs(defect).max() < NEGLIGIBLE_ENTRY:
             return matrices
         if np.linalg.norm(defect, axis=(-2, -1)).max() < SILENT_REPAIR:

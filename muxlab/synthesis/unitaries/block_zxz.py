@@ -84,7 +84,7 @@ def _level_gates(part: Demultiplexed, role: int) -> Iterator[tuple[Gates, Array]
     """(gates, which multiplexor each belongs to), for all those that take the same walk."""
     target, choices = bits_for(part.before.shape[-1]), part.arrangement.choice
     for choice in sorted(set(choices.tolist())):
-        members, terms = np.flatnonzero(choices == choice), part.walks.term_orders[choice]
+        members, terms = (choices == choice).nonzero()[0], part.walks.term_orders[choice]
         template, places = _template(tuple(terms.tolist()), target, role)
         angles = np.zeros((len(members), template.shape[1]))
         angles[:, places] = -2 * part.arrangement.theta[members[:, None], terms]
@@ -105,7 +105,7 @@ def _template(terms: tuple[int, ...], target: int, role: int) -> tuple[Array, Ar
 
 def _in_order(runs: list[tuple[Gates, Array]]) -> Gates:
     """The gates of all runs, by their keys."""
-    order = np.argsort(np.concatenate([keys.astype(np.int32) for _, keys in runs]), kind="stable")
+    order = np.concatenate([keys for _, keys in runs], dtype=np.int32).argsort(kind="stable")
     return cancel_cnots(without_idle_rotations(Gates.join(gates for gates, _ in runs)[order]))
 
 
@@ -133,13 +133,14 @@ def dense_circuit(
             last.last_corner_signs()[:, :, None] * (last.before @ b @ first.after) * first.last_corner_signs()[:, None]
         )
         middle = _demultiplexed(last.before @ first.after @ dagger(flipped), flipped, True, noise, price)
-        stack = np.stack([first.before, middle.before, middle.after, last.after], axis=1)
-        stack = reunitarised(stack.reshape(-1, *stack.shape[2:]))
+        stack = np.concatenate([first.before, middle.before, middle.after, last.after], axis=1)
+        stack = reunitarised(stack.reshape(-1, *c.shape[1:]))
         # Leaf i gets the key 2i, and the multiplexor just before it the key 2i − 1.
         leaves_below = 4 ** (depth - level - 1)
         for role, part in enumerate((first, middle, last)):
             runs += [
-                (gates, 2 * (4 * owners + role + 1) * leaves_below - 1) for gates, owners in _level_gates(part, role)
+                (gates, 8 * leaves_below * owners + (2 * leaves_below * (role + 1) - 1))
+                for gates, owners in _level_gates(part, role)
             ]
         angles.append([part.arrangement.angles for part in (first, middle, last)])
         if solve_leaves is None:

@@ -46,7 +46,7 @@ def generic_factors(matrices: Array, margin: float) -> list[Factored] | None:
         return None
     vectors, values = found
     triples, orders, shifts = zip(*map(_reduced, (np.angle(values[:, 1:]) @ _TO_COORDINATES).tolist()), strict=True)
-    rows = np.array([vector.T[order] for vector, order in zip(vectors, orders, strict=True)])
+    rows = vectors[np.arange(len(vectors))[:, None], :, np.array(orders)]
     rows[:, 0] *= np.sign(np.linalg.det(rows))[:, None]
     eigenphases = np.array(triples) @ SIGNS + np.array(shifts)[:, None]
     columns = magic @ rows.swapaxes(1, 2) * np.exp(-1j * eigenphases)[:, None]

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from muxlab.base.tolerances import NEGLIGIBLE_ENTRY, NOISE, TINY
-from muxlab.linalg.arrays import Array, bits_for, frozen
+from muxlab.linalg.arrays import Array, bits_for, frozen, identity
 from muxlab.linalg.qubits import apply_on
 from muxlab.linalg.rotations import PAULI, dagger
 from muxlab.linalg.walsh import signs
@@ -59,8 +59,12 @@ def is_generic(matrix: Array, tolerance: float) -> bool:
     forms = images[:, _PROBES:].conj() @ turned.swapaxes(1, 2)
     forms = forms.reshape(2, count, _PROBES, _PROBES, count, 3).transpose(0, 1, 4, 5, 2, 3)
     commutators = np.ascontiguousarray(forms - dagger(forms)).reshape(-1, 3, _PROBES**2).view(float)
-    least = np.linalg.eigvalsh(commutators @ commutators.swapaxes(1, 2)).min()
-    return bool(least > (4 * reach) ** 2 + NOISE)
+    try:
+        # It succeeds only if every direction's commutator is larger than the tolerance can explain.
+        np.linalg.cholesky(commutators @ commutators.swapaxes(1, 2) - ((4 * reach) ** 2 + NOISE) * identity(3))
+    except np.linalg.LinAlgError:
+        return False
+    return True
 
 
 @cache

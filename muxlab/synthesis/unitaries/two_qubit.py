@@ -101,7 +101,7 @@ def _generic_gates(matrices: Array, noise: float) -> Leaves | None:
     # The S† on qubit 1 is e^(−iπ/4)·Rz(−π/2), which joins the rotation before it.
     angles += [*before[:-1], before[-1] - math.pi / 2, 0, 0, 0, 2 * c, 0, 0, 0, -2 * a, -2 * b, 0, *after]
     kinds, targets, controls, owners = _generic_layout(len(matrices))
-    phase = sum(factor.phase for factor in factors) - math.pi / 4
+    phase = math.remainder(sum(factor.phase for factor in factors) - math.pi / 4, math.tau)
     return Leaves(Gates(kinds, targets, controls, np.array(angles)), owners, phase)
 
 
