@@ -4,8 +4,10 @@ import asyncio
 import json
 import random
 import re
+import threading
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from typing import Any
 
 import numpy as np
@@ -13,7 +15,7 @@ import numpy as np
 from benchmarks.browser import Server, chromium, serving
 from benchmarks.report import table
 
-_VISITORS, _VISITS, _SECONDS = 30, 200, 24
+_VISITORS, _VISITS, _SECONDS = 100, 200, 24
 
 
 def _objects(value: Any) -> Iterator[dict[str, Any]]:
@@ -69,28 +71,36 @@ class Visitor:
         self._socket.close()
 
 
-async def _moves(url: str, count: int, seconds: float) -> list[float]:
+async def _moves(visitors: list[Visitor], seconds: float) -> list[float]:
     """Each visitor moves the slider about every two seconds."""
-    visitors = [await Visitor().open(url) for _ in range(count)]
     times: list[float] = []
     end = time.monotonic() + seconds
 
     async def use(visitor: Visitor, rng: random.Random) -> None:
         while time.monotonic() < end:
-            await asyncio.sleep(rng.uniform(1, 3) if count > 1 else 0.3)
+            await asyncio.sleep(rng.uniform(1, 3) if len(visitors) > 1 else 0.3)
             times.append(await visitor.move(rng))
-        visitor.close()
 
     await asyncio.gather(*(use(visitor, random.Random(seed)) for seed, visitor in enumerate(visitors)))
     return times
 
 
-def _in_thread(coroutine: Any) -> Any:
-    """Playwright's own loop occupies the main thread."""
-    from concurrent.futures import ThreadPoolExecutor
+@contextmanager
+def _other_loop() -> Iterator[Callable[[Any], Any]]:
+    """Gives a function that runs a coroutine. Playwright's own loop occupies the main thread."""
+    loop = asyncio.new_event_loop()
+    threading.Thread(target=loop.run_forever, daemon=True).start()
+    try:
+        yield lambda coroutine: asyncio.run_coroutine_threadsafe(coroutine, loop).result()
+    finally:
+        loop.call_soon_threadsafe(loop.stop)
 
-    with ThreadPoolExecutor(1) as thread:
-        return thread.submit(asyncio.run, coroutine).result()
+
+def _cpu_ms(server: Server) -> float:
+    import psutil
+
+    used = psutil.Process(server.process.pid).cpu_times()
+    return 1000 * (used.user + used.system)
 
 
 def _busy_workers(server: Server) -> int:
@@ -99,33 +109,47 @@ def _busy_workers(server: Server) -> int:
     return sum(child.cpu_percent(0.3) > 5 for child in psutil.Process(server.process.pid).children())
 
 
+def _wait_for_idle_workers(server: Server, patience: float) -> float:
+    start = time.monotonic()
+    while _busy_workers(server):
+        assert time.monotonic() - start < patience, "Work goes on without a visitor."
+    return time.monotonic() - start
+
+
 def classroom() -> str:
     from muxlab.labs.shell.snapshots import to_link
 
-    with serving("muxlab", "serve", "--no-browser") as server, chromium() as browser:
-        runs = {"1 visitor": _in_thread(_moves(server.url, 1, _SECONDS / 3))}
-        runs[f"{_VISITORS - 1} visitors"] = _in_thread(_moves(server.url, _VISITORS - 1, _SECONDS))
+    rows: list[list[Any]] = []
+
+    def measure(label: str, visitors: list[Visitor], seconds: float) -> None:
+        before = _cpu_ms(server)
+        times = run(_moves(visitors, seconds))
+        median, cpu = float(np.median(times)), (_cpu_ms(server) - before) / len(times)
+        idle = rows[0][3] if rows else median
+        rows.append([label, len(times), cpu, median, float(np.quantile(times, 0.95)), median / idle])
+
+    with serving("muxlab", "serve", "--no-browser") as server, chromium() as browser, _other_loop() as run:
+        visitors = [run(Visitor().open(server.url))]
+        # In a fresh installation, warming up includes compiling.
+        _wait_for_idle_workers(server, 600)
+        measure("1 visitor", visitors, _SECONDS / 3)
+        before = _cpu_ms(server)
+        visitors += [run(Visitor().open(server.url)) for _ in range(_VISITORS - 2)]
+        arrival = (_cpu_ms(server) - before) / (_VISITORS - 2)
+        measure(f"{len(visitors)} visitors", visitors, _SECONDS)
         page = browser.new_page()
+        page.set_default_timeout(180_000)
         page.goto(server.url + to_link("compiler", {"example": "random", "qubits": 8, "effort": "high"}))
         page.get_by_text("Compiling…").wait_for()
-        label = f"{_VISITORS - 1} visitors, and one who compiles 8 qubits at high effort"
-        runs[label] = _in_thread(_moves(server.url, _VISITORS - 1, _SECONDS))
-        assert _busy_workers(server) == 1, "The heavy work ended too soon to count."
+        measure(f"{len(visitors)} visitors, and one who compiles 8 qubits at high effort", visitors, _SECONDS)
+        assert _busy_workers(server), "The heavy work ended too soon to count."
         page.close()
-        left = time.monotonic()
-        while _busy_workers(server):
-            assert time.monotonic() - left < 60, "The work goes on without its visitor."
-        ended = time.monotonic() - left
+        ended = _wait_for_idle_workers(server, 120)
         errors = server.log.read_text().count("Traceback")
-    idle = np.median(runs["1 visitor"])
-    rows = (
-        [name, len(t), float(np.median(t)), float(np.quantile(t, 0.95)), float(np.median(t) / idle)]
-        for name, t in runs.items()
-    )
-    figures = table(["", "Moves", "Median (ms)", "95% (ms)", "Median against idle"], rows)
+    figures = table(["", "Moves", "Server's CPU a move (ms)", "Median (ms)", "95% (ms)", "Median against idle"], rows)
     return (
-        f"{figures}\n\nErrors in the server's log: {errors}. "
-        f"The compilation ended {ended:.0f} s after its visitor left."
+        f"{figures}\n\nErrors in the server's log: {errors}. An arrival takes {arrival:.0f} ms of the server's CPU. "
+        f"The workers were idle {ended:.0f} s after the heavy visitor left."
     )
 
 

@@ -2,6 +2,7 @@
 
 import asyncio
 import errno
+import gc
 import re
 import secrets
 import socket
@@ -53,6 +54,16 @@ def path_prefix(text: str) -> str:
     return "".join(f"/{part}" for part in parts)
 
 
+def _load_before_visitors() -> None:
+    """One thread serves everyone, so whatever it loads later holds them all up."""
+    for lab in LABS.values():
+        _ = lab.page
+    MultiplexorLab().__panel__()
+    # Bokeh collects garbage whenever a visit ends. This spares it a walk through all the libraries each time.
+    gc.collect()
+    gc.freeze()
+
+
 def serve(
     address: str,
     port: int,
@@ -92,9 +103,7 @@ def serve(
     if prefix:
         # Relative addresses need the closing slash, and Panel would add it only after the login.
         add_route(server, re.escape(prefix), RedirectHandler, {"url": f"{prefix}/"})
-    # Importing a page while serving would hold up every visitor.
-    for lab in LABS.values():
-        _ = lab.page
+    _load_before_visitors()
     if not open_browser:
         # Otherwise the first view comes first, and the page asks for this once it is drawn.
         warm_up.start()

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
+from copy import copy
 from functools import cache
 from pathlib import Path
 from typing import Any, ClassVar
@@ -29,7 +30,7 @@ class Settings(param.Parameterized):
 
     def __init__(self, **state: Any) -> None:
         super().__init__()
-        self._history = History()
+        self._history, self._state = History(), self._defaults()
         self._apply(self._proposed(self._defaults(), state, fresh=True))
 
     def normalize(self, state: State, changed: set[str]) -> None:
@@ -58,7 +59,8 @@ class Settings(param.Parameterized):
     @property
     def state(self) -> State:
         """The settings at this moment."""
-        return State(**{name: getattr(self, name) for name in self.fields()})
+        # A page asks for this some twenty times at each move of a slider, and param's own look-ups are slow.
+        return copy(self._state)
 
     def __setattr__(self, name: str, value: Any) -> None:
         # param checks each value alone and raises ValueError. Here settings depend on each other, and change together.
@@ -125,8 +127,9 @@ class Settings(param.Parameterized):
             for name, bounds in self.bounds_in(state).items():
                 if self.param[name].bounds != bounds:
                     self.param[name].bounds = bounds
-            for name in differences(self.state, state):
+            for name in differences(self._state, state):
                 setattr(self, name, getattr(state, name))
+                setattr(self._state, name, getattr(state, name))
 
     @contextmanager
     def _writing(self) -> Iterator[None]:
