@@ -4,6 +4,8 @@ Only Qiskit's plugin loader and the user import this module, so `import muxlab` 
 """
 
 from collections.abc import Mapping
+from contextlib import suppress
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -11,7 +13,9 @@ import numpy as np
 from muxlab.base.errors import InputError, check_amount, check_choice, quote
 from muxlab.base.extras import require
 from muxlab.base.progress import Monitor
+from muxlab.devices.device import Device
 from muxlab.synthesis.budget import Budget
+from muxlab.synthesis.chip import check_goal
 from muxlab.synthesis.unitaries.compilation import EFFORTS, MAX_QUBITS, compile_unitary
 
 require("qiskit", "qiskit")
@@ -20,21 +24,23 @@ from qiskit.converters import circuit_to_dag, dag_to_circuit  # noqa: E402
 from qiskit.transpiler import CouplingMap, TransformationPass  # noqa: E402
 from qiskit.transpiler.passes.synthesis.plugin import UnitarySynthesisPlugin  # noqa: E402
 
+from muxlab.transpiler.requests import Request, as_device  # noqa: E402
 from muxlab.transpiler.rewriting import rewritten  # noqa: E402
 from muxlab.transpiler.segments import optimized  # noqa: E402
 from muxlab.transpiler.targets import MIN_UNITARY_QUBITS  # noqa: E402
 
 __all__ = ["MuxlabOptimization", "MuxlabSynthesis", "MuxlabUnitarySynthesis"]
 
-_CONFIG_KEYS = ("max_error", "max_infidelity", "max_cnots", "method", "effort", "time_limit")
+_CONFIG_KEYS = ("max_error", "max_infidelity", "max_cnots", "method", "effort", "time_limit", "device", "goal")
 
 
 class MuxlabUnitarySynthesis(UnitarySynthesisPlugin):
     """The plugin behind `transpile(..., unitary_synthesis_method="muxlab")`. Qiskit makes it, with no arguments.
 
     `unitary_synthesis_plugin_config` holds arguments of `compile_unitary`: max_error, max_infidelity, max_cnots,
-    method, effort and time_limit. A budget holds for each unitary gate. Qiskit hands a plugin no unitary that lies
-    inside another gate: `MuxlabSynthesis` reaches those.
+    method, effort, time_limit, device and goal. A budget holds for each unitary gate. By default, the device is the
+    backend or the coupling map that `transpile` was given. Qiskit hands a plugin no unitary that lies inside another
+    gate: `MuxlabSynthesis` reaches those.
 
     Example:
         >>> from qiskit import QuantumCircuit, transpile
@@ -50,7 +56,8 @@ class MuxlabUnitarySynthesis(UnitarySynthesisPlugin):
     max_qubits = MAX_QUBITS
     supported_bases = None
     supports_basis_gates = False
-    supports_coupling_map = False
+    supports_coupling_map = True
+    supports_target = True
     supports_gate_errors = False
     supports_gate_lengths = False
     supports_natural_direction = False
@@ -61,7 +68,7 @@ class MuxlabUnitarySynthesis(UnitarySynthesisPlugin):
 
         Args:
             unitary: The matrix.
-            **options: Qiskit's options, of which only `config`, the arguments for `compile_unitary`, is read.
+            **options: Qiskit's options, of which `config`, `target` and `coupling_map` are read.
 
         Returns:
             A `DAGCircuit` with that matrix, global phase included, or one within the budget of it.
@@ -79,7 +86,18 @@ class MuxlabUnitarySynthesis(UnitarySynthesisPlugin):
             raise InputError(f"The plugin's config must be a dict such as {{'max_error': 0.01}}, not {quote(config)}.")
         for key in config:
             check_choice("A key of the plugin's config", key, _CONFIG_KEYS)
-        return circuit_to_dag(compile_unitary(unitary, **config).circuit.to_qiskit())
+        coupling_map, qubits = options.get("coupling_map") or (None, ())
+        device = as_device(config.get("device")) or _transpilers_device(options.get("target"), coupling_map)
+        placement = Request(device=device, goal=config.get("goal", "cnots"), qubits=tuple(qubits)).placement
+        return circuit_to_dag(compile_unitary(unitary, **{**config, **placement}).circuit.to_qiskit())
+
+
+def _transpilers_device(*sources: Any) -> Device | None:
+    """The first of these that is one connected graph. Qiskit routes for any other as it would without muxlab."""
+    for source in sources:
+        with suppress(InputError):
+            return Device.from_qiskit(source)
+    return None
 
 
 class MuxlabSynthesis(TransformationPass):
@@ -95,9 +113,14 @@ class MuxlabSynthesis(TransformationPass):
         qubits_initially_zero: Whether the circuit starts in |0…0⟩, as in `transpile`. A StatePreparation is replaced
             only on qubits that are known to be |0⟩, since the other columns of its matrix are Qiskit's choice. The
             same holds for the qubits that an Isometry adds.
+        device: A `muxlab.Device`, a backend or a Target, for which each gate is compiled. Where a gate's qubits are
+            connected on it as they are numbered, its CNOTs lie on their edges. Otherwise they fit some other part.
+        coupling_map: Qiskit's `CouplingMap`, in place of `device`.
+        goal: With "fidelity", the device's error rates choose each gate's approximation, within the budget if any.
 
     Raises:
-        InputError: If a budget is negative, there is more than one, or `qubits_initially_zero` is not a bool.
+        InputError: If a budget is negative, there is more than one budget or device, `qubits_initially_zero` is not a
+            bool, or the goal needs error rates that are not there.
 
     Example:
         >>> from qiskit.circuit import QuantumCircuit, library
@@ -114,11 +137,18 @@ class MuxlabSynthesis(TransformationPass):
         max_infidelity: float | None = None,
         max_cnots: int | None = None,
         qubits_initially_zero: bool = True,
+        device: Any = None,
+        coupling_map: Any = None,
+        goal: str = "cnots",
     ) -> None:
         super().__init__()
         if not isinstance(qubits_initially_zero, bool | np.bool_):
             raise InputError(f"qubits_initially_zero must be True or False, not {quote(qubits_initially_zero)}.")
-        self._budget = Budget(max_error, max_infidelity, max_cnots)
+        if device is not None and coupling_map is not None:
+            raise InputError("device and coupling_map both name the chip. Give one.")
+        device = as_device(coupling_map if device is None else device)
+        check_goal(goal, device)
+        self._request = Request(Budget(max_error, max_infidelity, max_cnots), device, goal)
         self._initially_zero = bool(qubits_initially_zero)
 
     def run(self, dag: Any) -> Any:
@@ -141,7 +171,8 @@ class MuxlabSynthesis(TransformationPass):
             1
         """
         circuit = dag_to_circuit(dag, copy_operations=False)
-        result = rewritten(circuit, [self._initially_zero] * circuit.num_qubits, self._budget)
+        request = replace(self._request, qubits=tuple(range(circuit.num_qubits)))
+        result = rewritten(circuit, [self._initially_zero] * circuit.num_qubits, request)
         return dag if result is None else circuit_to_dag(result, copy_operations=False)
 
 

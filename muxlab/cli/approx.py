@@ -9,6 +9,7 @@ import numpy as np
 from muxlab.base.errors import InputError
 from muxlab.base.files import write_atomically
 from muxlab.circuits.formats.matrices import array_file
+from muxlab.cli.devices import placement_of
 from muxlab.cli.reading import add_read_options, read_multiplexor, read_options
 from muxlab.cli.synthesis import add_synthesis_options, budget_of, delivered, in_gate_set, synthesised
 from muxlab.linalg.subsets import FITS
@@ -78,7 +79,8 @@ def _check_truncation(arguments: argparse.Namespace) -> None:
 def _truncation(arguments: argparse.Namespace) -> dict[str, Any]:
     mux = _read_u2(arguments) if arguments.kind == "u2" else read_multiplexor(arguments, arguments.axis)
     route = {"auto": DEFAULT_ROUTE, "deficit": "middle", "alpha-beta": "alpha-beta"}[arguments.method]
-    result = truncate(mux, arguments.deficit, fit=arguments.fit, route=route, up_to_diagonal=arguments.up_to_diagonal)
+    options = {"fit": arguments.fit, "route": route, "up_to_diagonal": arguments.up_to_diagonal}
+    result = truncate(mux, arguments.deficit, **options, **placement_of(arguments))
     phases = result.diagonal_phases
     if phases is None:
         return delivered(in_gate_set(arguments, result, multiplexor_target(mux).measure), arguments)
@@ -98,7 +100,7 @@ def _read_u2(arguments: argparse.Namespace) -> U2Multiplexor:
 def _multiplexor(arguments: argparse.Namespace) -> Result:
     mux = _read_u2(arguments) if arguments.kind == "u2" else read_multiplexor(arguments, arguments.axis)
     counts_t_gates = arguments.gate_set == "clifford+t" and arguments.max_error is not None
-    if counts_t_gates and arguments.method == "auto" and isinstance(mux, Multiplexor):
+    if not placement_of(arguments) and counts_t_gates and arguments.method == "auto" and isinstance(mux, Multiplexor):
         return compile_clifford_t(mux, max_error=arguments.max_error, time_limit=arguments.time_limit)
     return synthesised(arguments, multiplexor_target(mux, method=arguments.method, fit=arguments.fit))
 

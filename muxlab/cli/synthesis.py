@@ -1,7 +1,9 @@
-"""What `approx`, `prepare` and `compile` share: budgets, the gate set, and the output file."""
+"""What `approx`, `prepare` and `compile` share: budgets, the device, the gate set, and the output file."""
 
 import argparse
 import sys
+from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -9,6 +11,7 @@ from muxlab.base.errors import InputError
 from muxlab.base.files import write_atomically
 from muxlab.base.progress import Monitor
 from muxlab.circuits.formats.registry import FORMATS, format_for
+from muxlab.cli.devices import add_device_options, placement_of
 from muxlab.synthesis.budget import Budget
 from muxlab.synthesis.clifford_t.budget_split import Target, fewest_t_gates, in_all
 from muxlab.synthesis.clifford_t.conversion import to_clifford_t
@@ -24,11 +27,12 @@ _BUDGETS = {
 
 
 def add_synthesis_options(parser: argparse.ArgumentParser, *budgets: str) -> None:
-    """Declare the named budgets, the time limit, the gate set and the output file."""
+    """Declare the named budgets, the device, the time limit, the gate set and the output file."""
     group = parser.add_argument_group("budget (at most one; with none, the circuit is exact)")
     for name in budgets:
         kind, letter, text = _BUDGETS[name]
         group.add_argument(f"--{name.replace('_', '-')}", type=kind, metavar=letter, help=text)
+    add_device_options(parser)
     parser.add_argument("--time-limit", type=float, metavar="SECONDS", help="then take the best so far")
     parser.add_argument("--gate-set", choices=("rotations", "clifford+t"), default="rotations")
     parser.add_argument(
@@ -57,6 +61,7 @@ def budget_of(arguments: argparse.Namespace) -> Budget:
 def synthesised(arguments: argparse.Namespace, target: Target) -> Result:
     """The target's circuit in the gate set and within the budget that the flags ask for."""
     budget, shows_bar = budget_of(arguments), sys.stderr.isatty()
+    target = replace(target, synthesise=partial(target.synthesise, **placement_of(arguments)))
     if arguments.gate_set == "clifford+t" and budget.limits_error:
         return fewest_t_gates(target, budget, chosen_method("auto"), Monitor(shows_bar), arguments.time_limit)
     limits = {name: value for name, value in vars(budget).items() if value is not None}

@@ -80,19 +80,22 @@ def routed_in(region: Region, result: Result, may_move: bool = False, effort: fl
 
 def chip_for(num_qubits: int, device: Any, layout: Any, goal: str) -> Chip | None:
     """A public call's `device`, `layout` and `goal`, checked. None where any two qubits can interact."""
-    check_choice("goal", goal, GOALS)
     if device is None and layout is not None:
         raise InputError("A layout places the circuit on a device, so give `device` too.")
     if device is not None and not isinstance(device, Device):
         raise InputError(
             f"device must be a muxlab.Device, not {quote(device)}. Use Device(edges), or Device.from_qiskit(backend)."
         )
-    if goal == "fidelity" and (device is None or not device.has_error_rates):
+    check_goal(goal, device)
+    return None if device is None else Chip(device, num_qubits, layout, goal)
+
+
+def check_goal(goal: str, device: Device | None) -> None:
+    if check_choice("goal", goal, GOALS) == "fidelity" and (device is None or not device.has_error_rates):
         raise InputError(
             "goal='fidelity' weighs the approximation against the gates' errors, so it needs a device with error "
             "rates, such as Device.line(5, cnot_error=0.01)."
         )
-    return None if device is None else Chip(device, num_qubits, layout, goal)
 
 
 def on_device(result: Result, device: Any, layout: Any, goal: str) -> Result:

@@ -14,10 +14,11 @@ from muxlab.synthesis.isometries.target import isometry_matrix
 from muxlab.synthesis.states.preparation import prepare_state
 from muxlab.synthesis.unitaries.compilation import MAX_QUBITS
 from muxlab.transpiler.modifiers import MAX_ADDED_CONTROLS, Modified
+from muxlab.transpiler.requests import Request
 from muxlab.transpiler.targets import Target, compiled, modified_target
 
 
-def prepared(modified: Modified, at_zero: list[bool], budget: Budget) -> Any:
+def prepared(modified: Modified, at_zero: list[bool], request: Request) -> Any:
     """The Qiskit circuit that prepares the operation's state, or None if that would not do what the operation does."""
     gate = modified.base
     # A label or an integer names a product state, which Qiskit prepares without CNOTs.
@@ -28,35 +29,36 @@ def prepared(modified: Modified, at_zero: list[bool], budget: Budget) -> Any:
             return None
         resets = QuantumCircuit(gate.num_qubits)
         resets.reset(resets.qubits)
-        return resets.compose(_state(gate.params, budget).to_qiskit())
+        return resets.compose(_state(gate.params, request).to_qiskit())
     # Only the first column of the gate's matrix is the user's. The others are Qiskit's choice.
     forward = modified.power == (1 if gate.name == "state_preparation" else -1)
     if not forward or not all(at_zero[modified.controls :]) or modified.controls > MAX_ADDED_CONTROLS:
         return None
     if modified.controls:
-        return _controlled_within(modified._replace(power=1), budget)
-    return _state(gate.params, budget).to_qiskit()
+        return _controlled_within(modified._replace(power=1), request.budget)
+    return _state(gate.params, request).to_qiskit()
 
 
-def embedded_isometry(modified: Modified, at_zero: list[bool], budget: Budget) -> Any:
+def embedded_isometry(modified: Modified, at_zero: list[bool], request: Request) -> Any:
     """The Qiskit circuit for an Isometry, or None unless the qubits that it adds are |0⟩. It needs no ancillas."""
     matrix = modified.base.params[0]
     qubits, inputs = map(bits_for, matrix.shape)
     if modified.power != 1 or modified.controls or qubits > MAX_QUBITS or not all(at_zero[inputs:qubits]):
         return None
-    circuit = compile_checked_isometry(isometry_matrix(matrix, MAX_QUBITS), **vars(budget)).circuit
+    options = {**vars(request.budget), **request.on(range(qubits)).placement}
+    circuit = compile_checked_isometry(isometry_matrix(matrix, MAX_QUBITS), **options).circuit
     return QuantumCircuit(len(at_zero)).compose(circuit.to_qiskit(), range(qubits))
 
 
-def _state(amplitudes: Any, budget: Budget) -> Circuit:
-    return prepare_state(amplitudes, **vars(budget)).circuit
+def _state(amplitudes: Any, request: Request) -> Circuit:
+    return prepare_state(amplitudes, **vars(request.budget), **request.placement).circuit
 
 
 def _controlled_within(modified: Modified, budget: Budget) -> Any:
     """Controls add CNOTs, so under a limit on those the state gets fewer and fewer, until the whole fits."""
     limit = budget.max_cnots
     while True:
-        state = _state(modified.base.params, budget)
+        state = _state(modified.base.params, Request(budget))
         circuit = _controlled(state.to_qiskit(), modified)
         count = circuit.count_ops().get("cx", 0)
         if limit is None or count <= limit:
@@ -80,7 +82,7 @@ def _controlled(state: Any, modified: Modified) -> Any:
             gate = Target(step.name[1], np.array(step.params), [0])
         else:
             gate = Target("unitary", step.matrix[None], [0])
-        circuit.compose(compiled(modified_target(gate, modified), Budget()), controls + qubits, inplace=True)
+        circuit.compose(compiled(modified_target(gate, modified), Request()), controls + qubits, inplace=True)
     phase = Target("diagonal", np.array([state.global_phase]), [])
-    circuit.compose(compiled(modified_target(phase, modified), Budget()), controls, inplace=True)
+    circuit.compose(compiled(modified_target(phase, modified), Request()), controls, inplace=True)
     return circuit

@@ -13,13 +13,13 @@ from scipy.linalg import block_diag
 from muxlab.circuits.circuit import Circuit
 from muxlab.linalg.arrays import Array
 from muxlab.linalg.rotations import dagger
-from muxlab.synthesis.budget import Budget
 from muxlab.synthesis.diagonals.compilation import compile_diagonal
 from muxlab.synthesis.multiplexors.approximation import approximate
 from muxlab.synthesis.multiplexors.multiplexor import Multiplexor
 from muxlab.synthesis.multiplexors.u2 import U2Multiplexor
 from muxlab.synthesis.unitaries.compilation import MAX_QUBITS, compile_unitary
 from muxlab.transpiler.modifiers import MAX_ADDED_CONTROLS, Modified, unwrapped
+from muxlab.transpiler.requests import Request
 
 #: Qiskit compiles smaller unitaries in the fewest CNOTs, and makes them by the hundred when it merges gates.
 MIN_UNITARY_QUBITS = 3
@@ -62,23 +62,24 @@ def modified_target(base: Target, modified: Modified) -> Target:
     return Target(base.kind, blocks, [*(qubit + modified.controls for qubit in base.qubits), *range(modified.controls)])
 
 
-def compiled(target: Target, budget: Budget) -> Any:
+def compiled(target: Target, request: Request) -> Any:
     """The target as a Qiskit circuit on the operation's qubits."""
     circuit = QuantumCircuit(len(target.qubits))
-    circuit.compose(_circuit(target, budget).to_qiskit(), target.qubits, inplace=True)
+    circuit.compose(_circuit(target, request.on(target.qubits)).to_qiskit(), target.qubits, inplace=True)
     return circuit
 
 
-def _circuit(target: Target, budget: Budget) -> Circuit:
+def _circuit(target: Target, request: Request) -> Circuit:
+    budget, placement = request.budget, request.placement
     if target.kind == "unitary" and target.blocks.shape[-1] > 2:
-        return compile_unitary(block_diag(*target.blocks), **vars(budget)).circuit
+        return compile_unitary(block_diag(*target.blocks), **vars(budget), **placement).circuit
     # An error of ε leaves an infidelity of at most ε².
     max_error = math.sqrt(budget.max_infidelity) if budget.max_infidelity else budget.max_error
     if target.kind == "diagonal":
-        return compile_diagonal(target.blocks, max_error=max_error, max_cnots=budget.max_cnots).circuit
+        return compile_diagonal(target.blocks, max_error=max_error, max_cnots=budget.max_cnots, **placement).circuit
     is_u2 = target.kind == "unitary"
     mux = U2Multiplexor(target.blocks) if is_u2 else Multiplexor.from_gate_angles(target.blocks, target.kind)
-    return approximate(mux, max_error=max_error, max_cnots=budget.max_cnots).circuit
+    return approximate(mux, max_error=max_error, max_cnots=budget.max_cnots, **placement).circuit
 
 
 def _base_target(gate: Any) -> Target | None:

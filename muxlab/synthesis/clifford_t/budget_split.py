@@ -169,6 +169,7 @@ def in_all(first: Result, rounded: Result) -> Result:
         rounded.distances,
         stopped_early=first.stopped_early,
         error_is_bound=rounded.error_is_bound,
+        layout=first.layout,
     )
 
 
