@@ -2,12 +2,14 @@
 
 import random
 from collections.abc import Callable
+from functools import partial
 from typing import NamedTuple
 
 from muxlab.synthesis.optimize.operations import Operation, Operations, cnots_in, is_clifford
 
-#: A block looks this many operations ahead for each qubit of the circuit and for each coupling that it may hold.
-_AHEAD_PER_QUBIT, _AHEAD_PER_COUPLING = 20, 8
+#: A block ends when it has passed this many pieces for each qubit of the circuit without taking one. That is some
+#: layers of gates, and keeps the time linear.
+_GAP_PER_QUBIT = 10
 #: How often a block passes over a qubit that it could take, so that no two cuts are alike.
 _PASS_OVER = 0.2
 #: Each qubit has a bit for each axis.
@@ -39,17 +41,17 @@ class Gathered(NamedTuple):
         return sum(piece.operations[0].is_coupling for piece in self.inside)
 
 
-#: Given the pieces from a free coupling on, the block that starts there, if any does.
-Grower = Callable[[list[Piece]], Gathered | None]
+#: `gather(admits, most_cnots)` is the block of those pieces, from some free coupling on, that `admits` takes.
+Gather = Callable[[Callable[[Piece], bool], float], Gathered]
 
 
-def cut(operations: Operations, grow: Grower, ahead: int) -> list[Operations]:
-    """The same circuit as a list of blocks and lone operations. No block takes from more than `ahead` pieces."""
+def cut(operations: Operations, num_qubits: int, grow: Callable[[Piece, Gather], Gathered | None]) -> list[Operations]:
+    """The same circuit as a list of blocks and lone operations. `grow` gives the block that starts at a coupling."""
     pieces = [_piece(operation) for operation in operations]
     place = 0
     while place < len(pieces):
-        piece = pieces[place]
-        found = grow(pieces[place : place + ahead]) if piece.is_free and piece.operations[0].is_coupling else None
+        piece, gather = pieces[place], partial(_gathered, pieces, place, _GAP_PER_QUBIT * num_qubits)
+        found = grow(piece, gather) if piece.is_free and piece.operations[0].is_coupling else None
         if found is None:
             place += 1
         else:
@@ -57,11 +59,15 @@ def cut(operations: Operations, grow: Grower, ahead: int) -> list[Operations]:
     return [piece.operations for piece in pieces]
 
 
-def gathered(pieces: list[Piece], admits: Callable[[Piece], bool], most_cnots: float) -> Gathered:
-    """The block of the pieces that `admits` takes. It is asked in order, and only of those that can reach the block."""
+def _gathered(
+    pieces: list[Piece], start: int, gap: int, admits: Callable[[Piece], bool], most_cnots: float
+) -> Gathered:
+    """`admits` is asked in order, and only of the pieces that can reach the block."""
     found = Gathered([], [], [])
     qubits = stops = later_stops = cnots = 0
-    for piece in pieces:
+    place, stop = start, start + gap
+    while place < stop and place < len(pieces):
+        piece, place = pieces[place], place + 1
         if piece.uses & later_stops or not (piece.is_free and admits(piece)):
             if piece.uses & (later_stops | stops):
                 found.after.append(piece)
@@ -72,7 +78,7 @@ def gathered(pieces: list[Piece], admits: Callable[[Piece], bool], most_cnots: f
                 found.before.append(piece)
             continue
         found.inside.append(piece)
-        qubits, stops = qubits | piece.qubits, stops | piece.stops
+        qubits, stops, stop = qubits | piece.qubits, stops | piece.stops, place + gap
         cnots += piece.operations[0].is_coupling
         if cnots >= most_cnots:
             break
@@ -86,11 +92,11 @@ def narrow_blocks(
     is_first, is_long = True, cnots_in(operations) > most_cnots
     pass_over = _PASS_OVER if num_qubits > width else 0.0
 
-    def grow(pieces: list[Piece]) -> Gathered:
+    def grow(first: Piece, gather: Gather) -> Gathered:
         nonlocal is_first
         # A short first block shifts all the others. A circuit that fits in one block stays whole.
         most = rng.randint(1, most_cnots) if is_first and is_long else most_cnots
-        is_first, qubits = False, pieces[0].qubits
+        is_first, qubits = False, first.qubits
 
         def widens(piece: Piece) -> bool:
             nonlocal qubits
@@ -99,14 +105,14 @@ def narrow_blocks(
                 qubits = wider
             return wider == qubits
 
-        cone = gathered(pieces, widens, most)
+        cone = gather(widens, most)
         # Knowing its qubits from the start, a block also takes what acts on them before they meet.
-        settled = gathered(pieces, lambda piece: not piece.qubits & ~qubits, most)
+        settled = gather(lambda piece: not piece.qubits & ~qubits, most)
         return settled if settled.cnots > cone.cnots else cone
 
     if num_qubits <= width and not is_long:
         return [operations]
-    return cut(operations, grow, _AHEAD_PER_QUBIT * num_qubits + _AHEAD_PER_COUPLING * most_cnots)
+    return cut(operations, num_qubits, grow)
 
 
 def width_of(qubits: int) -> int:

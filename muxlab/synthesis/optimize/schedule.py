@@ -56,8 +56,9 @@ _CNOTS_PER_QUBIT = 3, 8
 _DIGITS_SHARE = 1e-3
 #: The number of prices, from one at which every CNOT could be bought to the whole budget.
 _PRICES = 3
-#: With less than this share of the budget spent, measuring frees too little.
-_WORTH_MEASURING = 0.1
+#: Measuring frees too little until this share of the budget is spent, and sweeping ends when only that one is left.
+_WORTH_MEASURING, _WORTH_SPENDING = 0.3, 0.05
+_CNOTS_FOR_TWO_ENDINGS = 300
 #: Rounding in the measurement must not take the error over the limit.
 _MARGIN = 1 - 1e-9
 _UNLIMITED = 1 << 30
@@ -68,18 +69,18 @@ class Optimizer:
 
     def __init__(self, sweeper: Sweeper, limit: float, effort: Effort, measure: Callable[[Draft], float]) -> None:
         self._sweeper, self._limit, self._effort, self._measure = sweeper, limit * _MARGIN, effort, measure
+        self._measured: Draft | None = None
 
     def run(self, draft: Draft, monitor: Monitor) -> Draft:
         """The shortest draft that was found within the limit, by the time that the monitor stopped."""
         if draft.cnots < 2:
             return draft
-        opening, exact, rough, ending = monitor.split([1, 8, 4 * bool(self._limit), 12])
+        opening, exactly, roughly, ending = monitor.split([1, 8, 4 * bool(self._limit), 6])
         draft = rounded(draft.simplified(), _DIGITS_SHARE * self._limit)
-        starts = [self._restructured(self._stretches(draft, opening, 0.0), exact)]
-        # Some savings need the structure that the exact passes take apart, so spending first is tried too.
-        if self._limit and (spent := self._spent_on_structure(draft, rough.part(0, 0.2))) is not draft:
-            other = self._restructured(spent, rough.part(0.2, 1))
-            starts = [other, *starts] if other.cnots < starts[0].cnots else starts
+        starts = [exact := self._restructured(self._stretches(draft, opening, 0.0), exactly)]
+        if self._limit and (rough := self._roughened(draft, exact, roughly)).cnots < exact.cnots:
+            # The numerical passes may have a better use for the budget. Where that is cheap to learn, both go on.
+            starts = [rough, exact] if exact.cnots <= _CNOTS_FOR_TWO_ENDINGS else [rough]
         ends = map(self._finished, starts, ending.split([start.cnots for start in starts]))
         return min(ends, key=lambda end: (end.cnots, end.error))
 
@@ -88,7 +89,10 @@ class Optimizer:
 
     def _remeasured(self, draft: Draft) -> Draft:
         """Errors seldom add up in full, so measuring frees some of the budget."""
-        return replace(draft, error=self._measure(draft))
+        if draft.error < _WORTH_MEASURING * self._limit or draft is self._measured:
+            return draft
+        self._measured = replace(draft, error=self._measure(draft))
+        return self._measured
 
     def _stretches(self, draft: Draft, monitor: Monitor, limit: float) -> Draft:
         if monitor.stopped:
@@ -96,16 +100,18 @@ class Optimizer:
         solver = Solver("Walsh search", stretch_offers, (limit,))
         return self._sweeper.swept(draft, stretches(draft.operations, draft.width), solver, monitor, limit)
 
-    def _spent_on_structure(self, draft: Draft, monitor: Monitor) -> Draft:
-        spent = self._stretches(draft, monitor, self._left(draft))
-        if not any(change.error for change in spent.changes[len(draft.changes) :]):
-            spent = draft
+    def _roughened(self, given: Draft, exact: Draft, monitor: Monitor) -> Draft:
+        """The budget spent on diagonal stretches, which only the given draft still has, and on small rotations."""
+        spending, searching = monitor.split([1, 4])
+        draft = self._stretches(given, spending, self._left(given))
+        if not any(change.error for change in draft.changes[len(given.changes) :]):
+            draft = exact
         for _ in range(_PRICES):
-            before, spent = spent, rounded(spent, self._left(spent))
-            if spent is before or spent.error < _WORTH_MEASURING * self._limit or monitor.stopped:
+            before, draft = draft, rounded(draft, self._left(draft))
+            if draft is before or monitor.stopped:
                 break
-            spent = self._remeasured(spent)
-        return spent
+            draft = self._remeasured(draft)
+        return draft if draft is exact else self._restructured(draft, searching)
 
     def _sweep(
         self, draft: Draft, shape: Shape, solver: Solver, number: int, monitor: Monitor, price: float = 0.0
@@ -113,11 +119,11 @@ class Optimizer:
         """Every other sweep runs from the end. Its number seeds its cut, so at a new price it finds its old offers."""
         if monitor.stopped:
             return draft
-        view = draft.inverse().simplified() if number % 2 else draft
+        view = draft.inverse() if number % 2 else draft
         pieces = narrow_blocks(view.operations, draft.width, *shape, random.Random(number))
         swept = self._sweeper.swept(view, pieces, solver, monitor, self._left(view) if price else 0.0, price)
         monitor.report(1.0)
-        return draft if swept is view else swept.inverse().simplified() if number % 2 else swept
+        return draft if swept is view else swept.inverse() if number % 2 else swept
 
     def _pairs(self, draft: Draft, monitor: Monitor, price: float = 0.0) -> Draft:
         solver = Solver("two-qubit block", two_qubit_offers, (self._limit,), fewest_cnots=2)
@@ -141,18 +147,19 @@ class Optimizer:
         return self._pairs(best, monitor.silent())
 
     def _finished(self, draft: Draft, monitor: Monitor) -> Draft:
-        """The numerical passes: exactly, and then at each price."""
-        dense, *parts = monitor.split([1, 4] + [1] * (_PRICES + 1) * bool(self._limit))
-        draft = self._refitted(self._from_matrices(draft, dense, 0.0), parts[0], 0.0)
+        """The numerical passes, at each price. Exact savings are free at any."""
+        dense, *parts = monitor.split([1] + [2] * (_PRICES + 1 if self._limit else 1))
+        draft = self._from_matrices(draft, dense, 0.0)
         if not self._limit or not draft.cnots:
-            return draft
+            return self._refitted(draft, parts[0], 0.0)
         # The whole matrix takes the whole budget, so it is a rival of the blocks, and no step among them.
         rival = self._from_matrices(draft, dense, self._limit)
         prices = np.geomspace(self._limit / draft.cnots, self._limit, _PRICES).tolist()
-        for price, part in zip([*prices, self._limit], parts[1:], strict=True):
-            if price == self._limit and draft.error > _WORTH_MEASURING * self._limit and not part.stopped:
-                draft = self._remeasured(draft)
+        for turn, (price, part) in enumerate(zip([*prices, self._limit], parts, strict=True)):
             draft = self._refitted(self._pairs(draft, part.silent(), price), part, price)
+            draft = draft if part.stopped or turn == _PRICES else self._remeasured(draft)
+            if self._left(draft) < _WORTH_SPENDING * self._limit:
+                break
         return rival if rival.cnots < draft.cnots else draft
 
     def _from_matrices(self, draft: Draft, monitor: Monitor, price: float) -> Draft:

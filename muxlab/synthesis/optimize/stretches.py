@@ -13,13 +13,13 @@ from muxlab.linalg.walsh import walsh_transform
 from muxlab.synthesis.diagonals.compilation import compile_diagonal
 from muxlab.synthesis.optimize.blocks import Block, Offer
 from muxlab.synthesis.optimize.conversion import operations_of
-from muxlab.synthesis.optimize.cutting import Gathered, Piece, cut, gathered, width_of
+from muxlab.synthesis.optimize.cutting import Gather, Gathered, Piece, cut, width_of
 from muxlab.synthesis.optimize.operations import QUARTER_TURN, Operation, Operations, X, Y, Z, inverse, renamed, turn
 from muxlab.synthesis.optimize.pauli_network import MAX_WIDTH, network_offers
 from muxlab.synthesis.optimize.tableau import Pauli, Tableau, rotations_in
 
 #: Shorter stretches are left to the other methods.
-_FEWEST_ROTATIONS = 8
+_FEWEST_ROTATIONS, _FEWEST_TO_APPROXIMATE = 8, 16
 #: The search holds a phase for each basis state. Where there are more than this many for each rotation, the stretch is
 #: sparse, and the Pauli network serves it better and sooner.
 _STATES_PER_ROTATION = 32
@@ -35,18 +35,19 @@ _TO_Z = {X: (Y, -QUARTER_TURN), Y: (X, QUARTER_TURN), Z: (Z, 0.0)}
 def stretches(operations: Operations, num_qubits: int) -> list[Operations]:
     """A cut in which every block is a stretch."""
     widest = (_STATES_PER_ROTATION * len(operations)).bit_length()
-    return cut(operations, lambda pieces: _stretch(pieces, num_qubits, widest), len(operations))
+    return cut(
+        operations, num_qubits, lambda first, gather: _stretch(_Growth(first.qubits, num_qubits, widest), gather)
+    )
 
 
-def _stretch(pieces: list[Piece], num_qubits: int, widest: int) -> Gathered | None:
-    growth = _Growth(pieces[0].qubits, num_qubits, widest)
-    gathered(pieces, growth.admits, np.inf)
+def _stretch(growth: "_Growth", gather: Gather) -> Gathered | None:
+    gather(growth.admits, np.inf)
     if not growth.endings:
         return None
     # Of the places where it could end, take the one that holds most and leaves least to undo.
     _, count = max(growth.endings)
     taken = set(map(id, growth.taken[:count]))
-    return gathered(pieces, lambda piece: id(piece) in taken, np.inf)
+    return gather(lambda piece: id(piece) in taken, np.inf)
 
 
 class _Growth:
@@ -105,7 +106,9 @@ def stretch_offers(block: Block, limit: float, monitor: Monitor = UNMONITORED) -
         terms[sum((string.support >> qubit & 1) << bit for bit, qubit in enumerate(qubits))] -= string.sign * angle / 2
     into = [turn(qubit, *_TO_Z[axis]) for qubit, axis in zip(qubits, axes, strict=True)]
     offers = []
-    for max_error in sorted({share * limit for share in _LIMIT_SHARES}):
+    for max_error in sorted(
+        {share * limit for share in (_LIMIT_SHARES if len(rotations) >= _FEWEST_TO_APPROXIMATE else [0.0])}
+    ):
         result = compile_diagonal(walsh_transform(terms), max_error=max_error, cancel=monitor.stop_flag)
         walk, phase = operations_of(gates_of(result.circuit))
         operations = [*into, *renamed(walk, qubits), *inverse(into), *leftover.operations]
