@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from muxlab.base.tolerances import NOISE
+from muxlab.circuits.circuit import Circuit
 from muxlab.circuits.gates import Gates
 from muxlab.linalg.arrays import Array, bits_for
 from muxlab.linalg.norms import operator_error
@@ -51,6 +52,10 @@ def edges_within(qubits: Sequence[int], edges: EdgeSet) -> EdgeSet:
     pairs = [(names[a], names[b]) for a, b in edges if a in names and b in names]
     is_complete = 2 * len(pairs) == len(qubits) * (len(qubits) - 1)
     return None if is_complete else frozenset((min(pair), max(pair)) for pair in pairs)
+
+
+def coupled_pairs(circuit: Circuit) -> frozenset[Pair]:
+    return frozenset((min(gate.qubits), max(gate.qubits)) for gate in circuit if gate.name == "cx")
 
 
 class Offer(NamedTuple):

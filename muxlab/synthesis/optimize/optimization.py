@@ -1,10 +1,14 @@
 """The public call that shortens a circuit."""
 
+from collections.abc import Sequence
+from functools import partial
 from typing import Any
 
 from muxlab.base.errors import check_choice
 from muxlab.base.progress import Flag, Monitor, Progress
+from muxlab.devices.device import Device
 from muxlab.synthesis.budget import Budget
+from muxlab.synthesis.chip import chip_for
 from muxlab.synthesis.optimize.toolkits import as_circuit
 from muxlab.synthesis.result import Result
 from muxlab.synthesis.unitaries.compilation import EFFORTS
@@ -16,6 +20,9 @@ def optimize_circuit(
     max_error: float | None = None,
     effort: str = "fast",
     executor: Any = None,
+    device: Device | None = None,
+    layout: Sequence[int] | None = None,
+    goal: str = "cnots",
     time_limit: float | None = None,
     progress: Progress = None,
     cancel: Flag | None = None,
@@ -29,6 +36,10 @@ def optimize_circuit(
         effort: "high" searches about ten times as long as "fast".
         executor: Where blocks are solved: None for this machine's cores, "serial", a `concurrent.futures` executor or
             a Dask client. The result is the same.
+        device: A `Device` on whose edges the CNOTs must lie. A circuit that fits it as numbered keeps that layout. One
+            that does not fit is routed first, and may then be longer than it came.
+        layout: The device's qubit for each qubit of the circuit, if it is not to be chosen.
+        goal: With "fidelity", find the highest `expected_fidelity` on the device, within the budget if there is one.
         time_limit: After this many seconds, return the best so far.
         progress: True for a bar, or a function of the fraction done.
         cancel: A `threading.Event`. Once it is set, return the best so far.
@@ -49,11 +60,16 @@ def optimize_circuit(
         (2, 0.002)
     """
     # The search needs the pool of workers, which `import muxlab` leaves for later.
+    from muxlab.synthesis.optimize.placement import shortened_on
     from muxlab.synthesis.optimize.shortening import shortened
 
     budget, monitor = Budget(max_error=max_error), Monitor(progress, time_limit, cancel)
     check_choice("effort", effort, EFFORTS)
-    given = as_circuit(circuit)
-    result = shortened(given, budget.allowed_distance, monitor, effort=effort, executor=executor)
+    given, shorten = as_circuit(circuit), partial(shortened, effort=effort, executor=executor)
+    if device is None:
+        chip_for(given.num_qubits, device, layout, goal)
+        result = shorten(given, budget.allowed_distance, monitor)
+    else:
+        result = shortened_on(given, budget, monitor, shorten, device, layout, goal)
     monitor.report(1.0)
     return budget.confirmed(result)

@@ -48,6 +48,8 @@ _NETWORK_SHAPES = (
 )
 #: Sweeps that together save less than this share of the CNOTs gain nothing.
 _STALLED = 0.005
+#: Refitting goes over its cuts again, up to this many times, while a round saves this share of the CNOTs.
+_REFIT_ROUNDS, _WORTH_A_ROUND = 4, 0.02
 #: The widest circuit whose whole matrix is compiled. One more qubit takes about five times as long.
 _WHOLE_MATRIX_QUBITS = 6
 #: A circuit with fewer CNOTs for each qubit is shorter than its matrix gives: exactly, and within a budget.
@@ -179,6 +181,10 @@ class Optimizer:
         if draft.width <= 4:
             shapes.append((draft.width, _UNLIMITED))
         solver = Solver("refitting", refitted_offers, (self._limit, self._effort.fits), 3)
-        for number, part in enumerate(monitor.split([4**width for width, _ in shapes])):
-            draft = self._sweep(draft, shapes[number], solver, number, part, price)
+        for turn, share in enumerate(monitor.split([0.5**turn for turn in range(_REFIT_ROUNDS)])):
+            before = draft
+            for number, part in enumerate(share.split([4**width for width, _ in shapes])):
+                draft = self._sweep(draft, shapes[number], solver, turn * len(shapes) + number, part, price)
+            if draft.cnots >= (1 - _WORTH_A_ROUND) * before.cnots:
+                break
         return draft

@@ -38,11 +38,12 @@ def shortened(
     sweeper = Sweeper(edges_within(reference.qubits, edges), executor)
     optimizer = Optimizer(sweeper, min(limit, _LARGEST_ERROR), EFFORTS[effort], reference.error_of)
     draft = optimizer.run(Draft.of(reference.compact), monitor)
-    if draft.cnots < circuit.cnot_count:
-        result = reference.result(draft)
-    else:
-        result = with_comparison(Result(circuit, METHOD, (0.0, 0.0)), Comparison(circuit))
+    result = reference.result(draft) if draft.cnots < circuit.cnot_count else unchanged(circuit)
     return changed(result, stopped_early=monitor.stopped)
+
+
+def unchanged(circuit: Circuit) -> Result:
+    return with_comparison(Result(circuit, METHOD, (0.0, 0.0)), Comparison(circuit))
 
 
 class _Reference:

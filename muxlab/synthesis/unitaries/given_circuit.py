@@ -6,8 +6,10 @@ from functools import cached_property
 from muxlab.base.errors import InputError
 from muxlab.base.progress import Monitor
 from muxlab.circuits.circuit import Circuit, gates_of
+from muxlab.devices.graphs import renumbered
+from muxlab.devices.routing import routed
 from muxlab.synthesis.portfolio import Method, Step
-from muxlab.synthesis.result import Result
+from muxlab.synthesis.result import Result, changed
 from muxlab.synthesis.unitaries.factors import Factor, single
 from muxlab.synthesis.unitaries.target import Unitary
 
@@ -20,7 +22,7 @@ _ERRORS = 1e-3, 1e-2, 1e-1, 1.0
 class GivenCircuit(Method[Unitary]):
     """Reads the option `given`: whatever the caller passed as the matrix."""
 
-    name = "optimize"
+    name, follows_edges = "optimize", True
 
     def exact(self, monitor: Monitor) -> Iterator[Result]:
         if self._circuit is not None:
@@ -48,7 +50,12 @@ class GivenCircuit(Method[Unitary]):
     def _shortened(self, circuit: Circuit, limit: float, monitor: Monitor) -> Result:
         from muxlab.synthesis.optimize.shortening import shortened
 
+        edges, layout = self.options.get("edges"), None
+        if edges is not None:
+            circuit, layout = routed(circuit, edges, may_move=self.options["may_move"])
+            edges = frozenset((min(edge), max(edge)) for edge in renumbered(edges, layout))
         if circuit.cnot_count <= _MOST_CNOTS:
-            circuit = shortened(circuit, limit, monitor, effort=self.options["effort"]).circuit
+            circuit = shortened(circuit, limit, monitor, effort=self.options["effort"], edges=edges).circuit
         whole = Factor("U", tuple(self.target.qubits))
-        return self.target.result(single(gates_of(circuit), circuit.global_phase, whole), self.name)
+        result = self.target.result(single(gates_of(circuit), circuit.global_phase, whole), self.name)
+        return changed(result, layout=layout)

@@ -1,0 +1,86 @@
+"""Shortening a circuit for a device. One that fits still fits, and one that does not is routed first."""
+
+from collections.abc import Callable, Iterator, Sequence
+from typing import Any
+
+from muxlab.base.progress import Monitor
+from muxlab.circuits.circuit import Circuit
+from muxlab.devices.device import Device
+from muxlab.devices.embedding import gate_fidelity, usage_of
+from muxlab.devices.graphs import renumbered
+from muxlab.devices.regions import usable_edges, working_edges
+from muxlab.synthesis.budget import Budget
+from muxlab.synthesis.chip import Chip, chip_for
+from muxlab.synthesis.cost import LOST_FIDELITY
+from muxlab.synthesis.optimize.blocks import EdgeSet, coupled_pairs
+from muxlab.synthesis.optimize.shortening import unchanged
+from muxlab.synthesis.result import Result, changed, cnots_of
+
+#: `shorten(circuit, limit, monitor, edges=)`
+Shorten = Callable[..., Result]
+
+#: For the goal of fidelity, the errors to allow in turn. An error of 0.1 costs about as much as one CNOT of today.
+_ERRORS = 0.0, 0.05, 0.15, 0.4, 0.8
+
+
+def shortened_on(
+    circuit: Circuit, budget: Budget, monitor: Monitor, shorten: Shorten, device: Device, layout: Any, goal: str
+) -> Result:
+    """The public call's work when it has a device."""
+    keeps_numbers = layout is None and isinstance(device, Device) and _fits(circuit, device, range(circuit.num_qubits))
+    # A circuit from a transpiler is as wide as its chip, dead qubits included, and needs no room found for it.
+    chip = chip_for(1 if keeps_numbers else circuit.num_qubits, device, layout, goal)
+    assert chip is not None
+    fixed = tuple(range(circuit.num_qubits)) if keeps_numbers else chip.pinned.qubits if chip.pinned else None
+    if fixed is not None and _fits(circuit, device, fixed):
+        starts = [changed(unchanged(circuit), layout=fixed)]
+    else:
+        starts = list(_routed(circuit, chip, shorten, monitor.part(0, 0.3)))
+        monitor = monitor.part(0.3, 1)
+
+    def finished(result: Result) -> Result:
+        if fixed is None or not device.has_error_rates:
+            return chip.finished(result)
+        return changed(result, gate_fidelity=gate_fidelity(device, usage_of(result.circuit), fixed))
+
+    limits = _limits(budget, goal)
+    parts = iter(monitor.split([1.0] * len(starts) * len(limits)))
+    found = [finished(_from(start, device, limit, next(parts), shorten)) for start in starts for limit in limits]
+    # Fewer CNOTs may lie on worse edges.
+    best = min([finished(starts[0]), *found], key=LOST_FIDELITY.of if goal == "fidelity" else cnots_of)
+    return changed(best, stopped_early=monitor.stopped)
+
+
+def _fits(circuit: Circuit, device: Device, layout: Sequence[int]) -> bool:
+    return len(layout) <= device.num_qubits and usage_of(circuit).lies_on(renumbered(working_edges(device), layout))
+
+
+def _routed(circuit: Circuit, chip: Chip, shorten: Shorten, monitor: Monitor) -> Iterator[Result]:
+    """The circuit routed as it is, and after shortening, which saves CNOTs but scatters them over more pairs."""
+    yield (as_given := chip.fitted(unchanged(circuit)))
+    if (
+        cnots_of(as_given) > circuit.cnot_count
+        and cnots_of(shorter := shorten(circuit, 0.0, monitor)) < circuit.cnot_count
+    ):
+        yield chip.fitted(shorter)
+
+
+def _limits(budget: Budget, goal: str) -> list[float]:
+    """For the goal of fidelity, having no budget sets no limit."""
+    if goal == "cnots":
+        return [budget.allowed_distance]
+    return sorted({error if budget.max_error is None else min(error, budget.max_error) for error in _ERRORS})
+
+
+def _from(start: Result, device: Device, limit: float, monitor: Monitor, shorten: Shorten) -> Result:
+    """`start` has a layout that it fits, and is exact but for its rounding, which counts toward the error."""
+    assert start.layout is not None
+    good = renumbered(usable_edges(device, len(start.layout), start.layout), start.layout)
+    edges: EdgeSet = frozenset((min(edge), max(edge)) for edge in good) | coupled_pairs(start.circuit)
+    result = shorten(start.circuit, max(limit - start.error, 0.0), monitor, edges=edges)
+    return changed(
+        result,
+        layout=start.layout,
+        distances=lambda: (result.error + start.error, result.infidelity),
+        error_is_bound=result.error_is_bound or start.error_is_bound,
+    )
