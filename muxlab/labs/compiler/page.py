@@ -166,15 +166,15 @@ class CompilerPage(Page):
         if key == "qubiter":
             self.change(method=key)
         elif self._tree.value is not None:
-            self._open(self._tree.value[int(key)])
+            self._open(self._tree.value[int(key)], f"multiplexor {key} of Qubiter’s tree in the Compiler")
 
     def _open_block(self, key: str) -> None:
         if (outcome := self.model.known_outcome()) is not None:
-            self._open(outcome.details["blocks"][int(key)])
+            self._open(outcome.details["blocks"][int(key)], f"block {int(key) + 1} of the Compiler’s circuit")
 
-    def _open(self, block: Factor) -> None:
+    def _open(self, block: Factor, origin: str) -> None:
         state = {"kind": "rotation", "axis": block.kind} if block.kind in ("y", "z") else {"kind": block.kind}
-        self.visit.attempt(lambda: self.visit.open_lab("multiplexor", values=block.values, **state))
+        self.visit.attempt(lambda: self.visit.open_lab("multiplexor", origin=origin, values=block.values, **state))
 
 
 def _blocks_html(state: State, outcome: Outcome | None) -> str:

@@ -3,12 +3,13 @@
 from collections.abc import Callable
 from typing import Any
 
+from muxlab.circuits.drawing.shapes import WIRE_GAP
 from muxlab.labs.multiplexor.basis import basis_html, constancy_html
-from muxlab.labs.multiplexor.circuit_view import Paged, gates_html, walks_html
+from muxlab.labs.multiplexor.circuit_view import ROTATIONS_PER_PAGE, Paged, gates_html, walks_html
 from muxlab.labs.multiplexor.error_ranking import DROP_ORDERS
 from muxlab.labs.multiplexor.error_table import ErrorTable
 from muxlab.labs.multiplexor.kinds import KINDS, kind_of
-from muxlab.labs.multiplexor.kinds.multiplexor import SEARCHES, TRUNCATIONS, uses_deficit
+from muxlab.labs.multiplexor.kinds.multiplexor import SEARCHES, TRUNCATIONS, MultiplexorKind, uses_deficit
 from muxlab.labs.multiplexor.model import general_cnots, multiplexor_in
 from muxlab.labs.multiplexor.plots import METHOD_LABELS, METHOD_NAMES, FrontierPlot, SpectrumPlot, ValuesPlot
 from muxlab.labs.multiplexor.sketching import SketchingPage, can_sketch
@@ -46,6 +47,12 @@ def _budgets(state: State) -> dict[str, str]:
     return {"": none, **dict.fromkeys(kind_of(state).budgets, "")}
 
 
+def _circuit_height(state: State) -> int:
+    """In pixels: the wires, the heading and the overview. It keeps the plots in place while a circuit is awaited."""
+    wires = state.size + isinstance(kind_of(state), MultiplexorKind)
+    return int(WIRE_GAP * wires + (119 if len(state.values) > ROTATIONS_PER_PAGE else 76))
+
+
 def _figures(state: State, outcome: Outcome) -> Figures:
     setting = f"δ = {state.deficit}" if uses_deficit(state) else budget_text(state)
     method = METHOD_NAMES[state.method] + f", {setting}" * (state.method != "chosen")
@@ -72,6 +79,7 @@ class MultiplexorPage(SketchingPage):
         }
         plot, tabs = ValuesPlot(self, pin), Tabs(self, views, lambda state: kind_of(state).tabs)
         circuits = Paged(_circuits_html, "The circuit will appear here.")
+        self.controls.follow(circuits.layout, min_height=_circuit_height)
         plots = row(panel(plot.layout, basis=400), panel(tabs.layout, basis=500), gap=10, wrap=True)
         body = Group(column(pin.layout, panel(circuits.layout), plots, gap=10), pin, circuits, plot, tabs)
         return [*self._input_controls(), *self._method_controls(), pin.button], body

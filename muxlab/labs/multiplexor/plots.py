@@ -94,7 +94,7 @@ class ValuesPlot(View):
         self._residuals.show(residuals, note=markup.note(hint), legend=False)
 
     def _pinned(self, state: State) -> dict[str, Comparison]:
-        """The pinned result in today's convention, if it has the same branches."""
+        """The pinned result in the present convention, if it has the same branches."""
         if self._pin.kept is None:
             return {}
         pinned, outcome = self._pin.kept
@@ -153,7 +153,8 @@ class FrontierPlot(View):
         if curves is None:
             return self._plot.clear(self._work.waiting("Tracing the frontier…"))
         figure = kind_of(state).figure
-        outcomes = {PINNED: self._pin.kept and self._pin.kept[1], ON_SCREEN: outcome}
+        kept = self._pin.kept
+        outcomes = {PINNED: kept[1] if kept and kept[0].kind == state.kind else None, ON_SCREEN: outcome}
         rings = {
             label: (each.result.circuit.cnot_count, getattr(each.result, figure))
             for label, each in outcomes.items()

@@ -51,11 +51,16 @@ class SketchingPage(Page):
     _sketch: tuple[State, Outcome] | None = None
 
     def stand_in(self) -> Outcome | None:
-        return self._sketch[1] if self._sketch and self.model.same_outcome(self._sketch[0], self.model.state) else None
+        if self._sketch is None or self._halted or not self.model.same_outcome(self._sketch[0], self.model.state):
+            return None
+        return self._sketch[1]
 
     def redraw(self) -> None:
-        if (outcome := self.model.known_outcome()) is not None and suits_a_sketch(self.model.state):
-            self._last, self._sketch = (self.model.state, outcome.result), None
+        outcome = self.model.known_outcome()
+        if outcome is not None or self.stand_in() is None:
+            self._sketch = None
+        if outcome is not None and suits_a_sketch(self.model.state):
+            self._last = self.model.state, outcome.result
             # The worker that made this result has left the compiled code on disk.
             load_in_background()
         super().redraw()
@@ -65,7 +70,6 @@ class SketchingPage(Page):
             return
         last, unimportant = self._last, {*BUDGETS, *self.model.VIEW_ONLY}
         if last is None or not can_sketch(state) or differences(last[0], state) - unimportant:
-            self._sketch = None
             return super()._start(state)
         self.visit.jobs.abandon(self)
         result = sketch(multiplexor_in(state), Budget(**budget_in(state)), last[1])

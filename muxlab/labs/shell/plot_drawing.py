@@ -35,7 +35,7 @@ def taller_on_large_screens(height: int) -> str:
 class Drawing:
     """`pieces` and `renderers` hold what is on screen, by look."""
 
-    def __init__(self, chart: Chart, pieces: list[Piece], height: int, x_range: Any) -> None:
+    def __init__(self, chart: Chart, pieces: list[Piece], height: int) -> None:
         # HoloViews skips an element without points, so each gets two until its real data is sent.
         overlay = overlay_of(replace(chart, title=""), [_sample(piece) for piece in pieces], ["bokeh"], hover=False)
         # Without a document of its own, HoloViews changes the current one, which may be that of a visitor who has left.
@@ -48,7 +48,7 @@ class Drawing:
         self._sent: dict[Look, dict[str, Any]] = {}
         for renderer in self.renderers.values():
             renderer.update(selection_glyph=None, nonselection_glyph=None, muted_glyph=None)
-        _follow_data(self.figure, chart, x_range)
+        _follow_data(self.figure, chart)
         for side, span in (("x", self.figure.x_range), ("y", self.figure.y_range)):
             # An arrowhead's place on the edge of the frame is no datum.
             if any(piece.edge == side for piece in pieces):
@@ -81,9 +81,9 @@ def _same(first: Any, second: Any) -> bool:
     return np.asarray(first).tobytes() == np.asarray(second).tobytes()
 
 
-def _follow_data(figure: Any, chart: Chart, x_range: Any) -> None:
+def _follow_data(figure: Any, chart: Chart) -> None:
     """HoloViews fixes the ranges. These let the browser fit them to each new set of data."""
-    figure.update(x_range=x_range, y_range=DataRange1d())
+    figure.update(x_range=DataRange1d(), y_range=DataRange1d())
     for axis, span, linear in ((chart.x, figure.x_range, PADDING), (chart.y, figure.y_range, 3 * PADDING)):
         padding = 0 if chart.is_map else 2 * LOG_PADDING if axis.log else linear
         span.update(flipped=axis.flipped, range_padding=padding, min_interval=None if axis.log else _LEAST_SPAN)

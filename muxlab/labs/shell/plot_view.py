@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import panel as pn
 from bokeh.events import RangesUpdate, Reset
-from bokeh.models import BoxZoomTool, DataRange1d, HoverTool, PointDrawTool, TapTool, WheelZoomTool
+from bokeh.models import BoxZoomTool, HoverTool, PointDrawTool, TapTool, WheelZoomTool
 
 from muxlab.labs.shell import markup
 from muxlab.labs.shell.layout import column
@@ -61,7 +61,6 @@ class Plot:
         #: The plots that share this one's x axis, from the top.
         self._stack: list[Plot] = [] if below is None else below._stack
         self._stack.append(self)
-        self._shared_range: Any = DataRange1d() if below is None else below._shared_range
         self._bar = PlotBar(lambda: "" if self._chart is None else self._chart.to_csv(), on_press)
         self._pane = pn.pane.Bokeh(sizing_mode="stretch_width", margin=0, min_height=height)
         self.layout = column(self._bar, self._pane, gap=2)
@@ -93,9 +92,10 @@ class Plot:
             # Layers that come and go keep their place, so that only their first coming is slow.
             known = {} if drawing is None else {look: emptied(piece) for look, piece in drawing.pieces.items()}
             idle = [piece for look, piece in known.items() if look not in map(look_of, pieces)]
+            self._zoom, pieces = (None, None), pieces_of(chart)
             drawing = self._draw(chart, [*idle, *pieces])
         self._send(drawing, pieces)
-        drawing.figure.styles = {}
+        drawing.figure.styles = {"visibility": "inherit"}
         keys = legend_html(chart, pieces) if legend else ""
         html = markup.heading(title, keys, note) if title else markup.line(keys, note)
         self._bar.param.update(html=html, figure=drawing.figure.id, subject=name or title or chart.y.label)
@@ -116,10 +116,14 @@ class Plot:
         self._last_place = last
 
     def _draw(self, chart: Chart, pieces: list[Piece]) -> Drawing:
-        if len(self._stack) == 1:
-            self._shared_range, self._zoom = DataRange1d(), (None, None)
-        self._drawing = drawing = Drawing(chart, pieces, self._height, self._shared_range)
+        self._drawing = drawing = Drawing(chart, pieces, self._height)
         figure = drawing.figure
+        # The whole stack takes the new range, because in the browser an old one still spans the figures that are gone.
+        for plot in self._stack:
+            if plot._drawing is not None and plot is not self:
+                plot._drawing.figure.x_range = figure.x_range
+                plot._zoom = (None, None)
+                plot._send_again()
         figure.xaxis.visible = self is self._stack[-1]
         self._add_tools(chart, drawing)
         figure.on_event(RangesUpdate, lambda event: self._zoomed((event.x0, event.x1), (event.y0, event.y1)))
