@@ -58,6 +58,8 @@ def test_a_plot_zooms_resets_and_downloads(server, new_page):
     for _ in range(2):
         tools.get_by_role("button", name="Zoom in").click()
     page.wait_for_function(every_branch)
+    high, low = (pages.point_on_plot(page, "φ (radians)", 2048, height)[1] for height in (0.5, -0.5))
+    assert high < low
     tools.get_by_role("button", name="Reset the zoom").click()
     page.wait_for_function(f"!({every_branch})()")
     assert "φ wanted" in pages.download(page, tools.get_by_role("button", name="Download as SVG").click).decode()

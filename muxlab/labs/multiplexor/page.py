@@ -50,7 +50,7 @@ def _budgets(state: State) -> dict[str, str]:
 def _circuit_height(state: State) -> int:
     """In pixels: the wires, the heading and the overview. It keeps the plots in place while a circuit is awaited."""
     wires = state.size + isinstance(kind_of(state), MultiplexorKind)
-    return int(WIRE_GAP * wires + (119 if len(state.values) > ROTATIONS_PER_PAGE else 76))
+    return int(WIRE_GAP * wires + (115 if len(state.values) > ROTATIONS_PER_PAGE else 66))
 
 
 def _figures(state: State, outcome: Outcome) -> Figures:

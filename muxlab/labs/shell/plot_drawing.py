@@ -94,7 +94,7 @@ def _fit_to_page(figure: Any, chart: Chart, height: int) -> None:
     figure.update(title=None, toolbar_location=None, background_fill_color=None, border_fill_color=None)
     figure.update(margin=0, min_border_left=58, min_border_right=12, min_border_top=6, min_border_bottom=6)
     figure.axis.axis_label_text_font_size = figure.axis.major_label_text_font_size = "12px"
-    figure.grid.grid_line_alpha = 0.6
+    figure.grid.grid_line_alpha = 0 if chart.is_map else 0.6
     figure.update(frame_width=None, frame_height=None, width=None, height=height, sizing_mode="stretch_width")
     # WebGL is slow to start, and a browser allows only a few of its contexts.
     figure.update(output_backend="canvas", outline_line_color=GREY if chart.is_map else None, outline_line_alpha=0.4)

@@ -21,17 +21,14 @@ function save(name, type, text) {
 }
 
 function zoom(view, factor) {
-  const { frame } = view;
-  const scaled = (scales, { start, end }, factor) => {
+  const scaled = (range, scale) => {
+    const { start, end } = scale.target_range;
     const [middle, half] = [(start + end) / 2, ((end - start) / 2) * factor];
-    const [low, high] = scales.get("default").r_invert(middle - half, middle + half);
-    return new Map([["default", { start: low, end: high }]]);
+    return new Map([[range, { start: scale.invert(middle - half), end: scale.invert(middle + half) }]]);
   };
+  const { x_range, x_scale, y_range, y_scale } = view.frame;
   // A heat map zooms both ways. Any other plot keeps its heights in view.
-  const xrs = scaled(frame.x_scales, frame.x_target, factor);
-  const yrs = scaled(frame.y_scales, frame.y_target, view.model.y_range.flipped ? factor : 1);
-  const byRange = (spans, ranges) => new Map([...spans].map(([name, span]) => [ranges.get(name), span]));
-  view.update_range({ xrs: byRange(xrs, frame.x_ranges), yrs: byRange(yrs, frame.y_ranges) });
+  view.update_range({ xrs: scaled(x_range, x_scale), yrs: y_range.flipped ? scaled(y_range, y_scale) : new Map() });
   view.trigger_ranges_update_event();
 }
 
@@ -85,8 +82,8 @@ function allowSlowDrags(view) {
 
 export function render({ model, el }) {
   const root = Object.assign(document.createElement("div"), { className: "markup" });
-  root.innerHTML = '<div class="above-plot"><div class="about"></div><div class="plot-tools" role="group"></div></div>';
-  const [about, tools] = root.firstChild.children;
+  root.innerHTML = '<div class="above-plot"><div class="plot-legend"></div><div class="plot-tools" role="group"></div></div>';
+  const [legend, tools] = root.firstChild.children;
   const plot = () => [...window.Bokeh.index.all_views()].find((view) => view.model.id === model.figure);
   const fileName = () => model.subject.toLowerCase().match(/[\p{L}\p{N}]+/gu)?.join("_") ?? "plot";
   const actions = {
@@ -104,8 +101,8 @@ export function render({ model, el }) {
 
   function show() {
     const focused = root.getRootNode().activeElement?.dataset?.key;
-    about.innerHTML = model.html;
-    if (focused) about.querySelector(`[data-key="${CSS.escape(focused)}"]`)?.focus({ preventScroll: true });
+    legend.innerHTML = model.html;
+    if (focused) legend.querySelector(`[data-key="${CSS.escape(focused)}"]`)?.focus({ preventScroll: true });
   }
 
   function showTools() {
@@ -121,7 +118,7 @@ export function render({ model, el }) {
     else if (triesLeft && id === model.figure) setTimeout(prepareFigure, 250, id, triesLeft - 1);
   }
 
-  about.addEventListener("click", ({ target }) => {
+  legend.addEventListener("click", ({ target }) => {
     const pressed = target.closest("[data-key]");
     if (pressed) model.send_msg({ key: pressed.dataset.key });
   });
