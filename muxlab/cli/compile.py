@@ -16,10 +16,8 @@ from muxlab.synthesis.clifford_t.budget_split import isometry_target, unitary_ta
 from muxlab.synthesis.optimize.optimization import optimize_circuit
 from muxlab.synthesis.result import Result
 from muxlab.synthesis.unitaries.compilation import EFFORTS, MAX_QUBITS, METHODS, compile_unitary
+from muxlab.synthesis.unitaries.given_circuit import is_compiled_as_matrix
 from muxlab.synthesis.unitaries.numerical import MAX_HIGH_EFFORT_QUBITS
-
-#: The matrix of a circuit up to this wide is compiled too, which takes seconds.
-_NARROW = 8
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -58,7 +56,6 @@ def _compiler_for(circuit: Circuit, arguments: argparse.Namespace) -> Callable[.
     has_other_budget = arguments.max_infidelity is not None or arguments.max_cnots is not None
     if has_other_budget and circuit.num_qubits > MAX_QUBITS:
         raise InputError(f"Above {MAX_QUBITS} qubits, a circuit's only budget is --max-error.")
-    needs_matrix = has_other_budget or arguments.deficit is not None or arguments.keep_zero_angles
-    if needs_matrix or arguments.method != "auto" or circuit.num_qubits <= _NARROW:
+    if arguments.keep_zero_angles or is_compiled_as_matrix(circuit, vars(arguments)):
         return partial(compile_unitary, circuit, **_options(arguments))
     return partial(optimize_circuit, circuit, effort=arguments.effort)

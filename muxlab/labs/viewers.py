@@ -71,10 +71,11 @@ class MultiplexorLab(_Lab):
 
 
 class CompilerLab(_Lab):
-    """The lab for whole unitaries. Show it as a cell's last line, or call `servable()`.
+    """The lab for unitaries and circuits. Show it as a cell's last line, or call `servable()`.
 
     Args:
-        matrix: A unitary of up to 10 qubits, or a circuit. By default, the Fourier transform.
+        matrix: A unitary or an isometry of up to 10 qubits, or a circuit of any width. By default, the
+            Fourier transform.
         **state: Opening values for the parameters of `model`, such as `example`, `effort` or `max_error`.
 
     Raises:

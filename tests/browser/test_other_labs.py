@@ -8,15 +8,16 @@ from tests.browser import pages
 from tests.browser.pages import card, expect, link, press
 
 
-def test_compiler_decompiles_and_opens_a_multiplexor(server, new_page):
+def test_compiler_takes_a_circuit_and_opens_a_multiplexor(server, new_page):
     page = new_page(server.url + link("compiler"))
     expect(card(page, "CNOTs")).to_have_text(re.compile(r"95 → 1\d$"))
     pages.open_own_numbers(page)
     pages.paste(page, "1 1\n0 1")
     expect(page.get_by_role("alert")).to_contain_text("0.618")
-    pages.paste(page, "ROTY 0 30\nCNOT 0 T 1\nCNOT 1 F 2", "Decompile")
-    expect(card(page, "CNOTs")).to_have_text("19 → 2")
-    page.get_by_role("combobox", name="Effort").select_option("High (up to 8 qubits)")
+    pages.paste(page, "ROTY 0 30\nCNOT 0 T 1\nCNOT 1 F 2", "As a circuit")
+    expect(card(page, "CNOTs")).to_have_text("2 → 2")
+    expect(page.get_by_text("Nothing shorter was found")).to_be_visible()
+    page.get_by_role("combobox", name="Effort").select_option("High")
     press(page, "Compare methods", "tab")
     expect(page.get_by_role("row", name="Lower bound")).to_contain_text("14")
     press(page, "Qubiter’s tree", "tab")

@@ -1,5 +1,7 @@
 """Drawing any circuit as SVG, folded into rows."""
 
+from collections.abc import Callable
+
 from muxlab.base.tolerances import NOISE
 from muxlab.circuits.drawing import shapes
 from muxlab.circuits.gates import GATES, NO_CONTROL, Gates, Kind, is_rotation
@@ -21,17 +23,26 @@ def describe_gate(kind: Kind, target: int, control: int, angle: float) -> str:
     return f"{GATES[kind].symbol}{f'({angle:.10g})' if is_rotation(kind) else ''} on q{target}"
 
 
-def draw_circuit(gates: Gates, num_qubits: int, phase: float, start: int, stop: int, row_width: int = 960) -> str:
-    """Gates `start` to `stop`. Each moves as far left as the wires that it crosses allow."""
+def draw_circuit(
+    gates: Gates,
+    num_qubits: int,
+    phase: float,
+    start: int,
+    stop: int,
+    row_width: int = 960,
+    backdrop: Callable[[int, float], str] = lambda place, x: "",
+) -> str:
+    """Gates `start` to `stop`. `backdrop` draws behind each, given its place among them and its x."""
     shown = gates[start:stop]
+    listed = list(shown.rows())
     rows: list[list[str]] = [[]]
     right = x = float(shapes.LEFT_MARGIN)
-    for column in columns_of(shown, num_qubits):
-        width = _ROTATION_WIDTH if any(is_rotation(gate[0]) for gate in column) else _COLUMN_WIDTH
+    for column in _places_in_columns(shown, num_qubits):
+        width = _ROTATION_WIDTH if any(is_rotation(listed[place][0]) for place in column) else _COLUMN_WIDTH
         if x + width > row_width:
             rows.append([])
             x = shapes.LEFT_MARGIN
-        rows[-1] += [_gate(x + width / 2, *gate) for gate in column]
+        rows[-1] += [backdrop(place, x + width / 2) + _gate(x + width / 2, *listed[place]) for place in column]
         x += width
         right = max(right, x)
     notes = [f"gates {start + 1:,} to {start + len(shown):,} of {len(gates):,}"] if 0 < len(shown) < len(gates) else []
@@ -52,16 +63,20 @@ def draw_circuit(gates: Gates, num_qubits: int, phase: float, start: int, stop: 
 
 def columns_of(gates: Gates, num_qubits: int) -> list[list[tuple[Kind, int, int, float]]]:
     """The gates in columns, each as far left as the wires that it crosses allow."""
-    columns: list[list[tuple[Kind, int, int, float]]] = []
+    listed = list(gates.rows())
+    return [[listed[place] for place in column] for column in _places_in_columns(gates, num_qubits)]
+
+
+def _places_in_columns(gates: Gates, num_qubits: int) -> list[list[int]]:
+    columns: list[list[int]] = []
     first_free = [0] * num_qubits
-    for gate in gates.rows():
-        _, target, control, _ = gate
+    for number, (_, target, control, _) in enumerate(gates.rows()):
         low, high = (target, target) if control == NO_CONTROL else sorted((target, control))
         place = max(first_free[low : high + 1])
         first_free[low : high + 1] = [place + 1] * (high + 1 - low)
         if place == len(columns):
             columns.append([])
-        columns[place].append(gate)
+        columns[place].append(number)
     return columns
 
 

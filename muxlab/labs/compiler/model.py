@@ -9,35 +9,53 @@ import param
 
 from muxlab.base.errors import InputError, check_integer
 from muxlab.base.progress import Cancelled, Monitor
+from muxlab.circuits.adapters import matrix_of
+from muxlab.circuits.circuit import Circuit
 from muxlab.circuits.formats.matrices import array_file
+from muxlab.circuits.gates import MAX_QUBITS
+from muxlab.labs.compiler.inputs import (
+    DEFAULT_QUBITS,
+    INPUT,
+    MAX_MATRIX_QUBITS,
+    has_unitary,
+    is_isometry,
+    normalize_target,
+    target_of,
+)
 from muxlab.labs.shell import parameters
-from muxlab.labs.shell.input_model import matrices, normalize_input
 from muxlab.labs.shell.model import CircuitModel
 from muxlab.labs.shell.parameters import ExampleName
 from muxlab.labs.shell.programs import call, program
 from muxlab.labs.shell.state import BUDGETS, Outcome, State, budget_in, normalize_budget
 from muxlab.linalg.arrays import Array
-from muxlab.linalg.precision import noise_in_entries, notify_of_noise
-from muxlab.synthesis.result import factors_of
+from muxlab.synthesis.isometries.compilation import compile_isometry
+from muxlab.synthesis.isometries.target import first_columns
+from muxlab.synthesis.optimize.comparison import comparison_of
+from muxlab.synthesis.optimize.optimization import optimize_circuit
+from muxlab.synthesis.result import Result, factors_of
 from muxlab.synthesis.unitaries.compilation import EFFORTS, METHODS, compile_unitary
 from muxlab.synthesis.unitaries.cosine_sine_tree import central_matrices
+from muxlab.synthesis.unitaries.given_circuit import is_compiled_as_matrix
 from muxlab.synthesis.unitaries.numerical import MAX_HIGH_EFFORT_QUBITS
 
-INPUT = matrices(10)
 MAX_BLOCKS = 260
 _TREE_LEVELS = 5
+_FOR_A_CIRCUIT = {"tab": "changes", "method": "auto", "deficit": 0}
+#: A longer circuit is read from a file in "Copy as Python".
+_MAX_INLINE_GATES = 1000
 
 
 class CompilerModel(CircuitModel):
-    """A unitary, and how to compile it. `result` follows the parameters."""
+    """A unitary, an isometry or a circuit, and how to compile it. `result` follows the parameters."""
 
     LAB = "compiler"
     SLIDERS = frozenset({"deficit", "qubits", *BUDGETS})
 
-    tab = param.Selector(objects=["matrices", "tree", "methods"], doc="The open view.")
-    matrix = param.Array(doc="The unitary to compile.")
-    example = ExampleName("fourier", INPUT.examples)
-    qubits = param.Integer(4, bounds=(1, INPUT.sizes[-1]), doc="The size of the example.")
+    tab = param.Selector(objects=["matrices", "tree", "methods", "changes"], doc="The open view.")
+    matrix = param.Array(doc="The unitary or isometry to compile. For a large circuit it is None.")
+    circuit = param.ClassSelector(class_=Circuit, precedence=-1, doc="The circuit to shorten, or None for a matrix.")
+    example = ExampleName("fourier", [*INPUT.examples, *INPUT.circuits])
+    qubits = param.Integer(DEFAULT_QUBITS, bounds=(1, MAX_QUBITS), doc="The size of the example.")
     seed = parameters.seed(1)
     method = param.Selector(objects=list(METHODS), doc="As in `muxlab.compile_unitary`.")
     effort = param.Selector(objects=list(EFFORTS), doc='How hard the method "auto" tries.')
@@ -51,13 +69,25 @@ class CompilerModel(CircuitModel):
     max_error, max_infidelity, max_cnots = parameters.budgets()
 
     def bounds_in(self, state: State) -> dict[str, tuple[int, int]]:
-        return {"deficit": (0, state.qubits - 1)}
+        return {"deficit": (0, state.qubits - 1), "qubits": (1, max(state.qubits, MAX_MATRIX_QUBITS))}
 
     def normalize(self, state: State, changed: set[str]) -> None:
-        if normalize_input(state, changed, INPUT):
-            notify_of_noise(noise_in_entries(state.matrix))
-        if (state.method, state.effort) == ("auto", "high") and state.qubits > MAX_HIGH_EFFORT_QUBITS:
+        had_circuit = self._state.circuit is not None and "fresh" not in changed
+        if normalize_target(state, changed) and not had_circuit:
+            # A circuit is there to be shortened, whatever was being tried on the matrix before it.
+            vars(state).update({name: value for name, value in _FOR_A_CIRCUIT.items() if name not in changed})
+        if not has_unitary(state):
+            if ("method" in changed and state.method != "auto") or ("deficit" in changed and state.deficit):
+                raise InputError(f"That method needs a square matrix of at most {MAX_MATRIX_QUBITS} qubits.")
+            state.method, state.deficit = "auto", 0
+        state.tab = state.tab if state.tab in tabs_for(state) else tabs_for(state)[0]
+        self._normalize_approximation(state, changed)
+        is_high = (state.method, state.effort) == ("auto", "high") and _call(state)[0] is not optimize_circuit
+        if is_high and state.qubits > MAX_HIGH_EFFORT_QUBITS:
             raise InputError(f"High effort takes at most {MAX_HIGH_EFFORT_QUBITS} qubits. Use fast effort.")
+
+    @staticmethod
+    def _normalize_approximation(state: State, changed: set[str]) -> None:
         if "deficit" not in changed:
             state.deficit = min(state.deficit, state.qubits - 1)
         state.deficit = check_integer(
@@ -65,9 +95,9 @@ class CompilerModel(CircuitModel):
         )
         if "deficit" in changed and state.deficit and not changed & set(BUDGETS):
             vars(state).update(dict.fromkeys(BUDGETS), method=state.method if "method" in changed else "qubiter")
-        normalize_budget(state, changed, BUDGETS)
+        normalize_budget(state, changed, budgets_for(state))
         state.deficit = 0 if budget_in(state) else state.deficit
-        last = len(state.matrix) - 2
+        last = (1 << state.qubits) - 2
         if not isinstance(state.multiplexors, list | tuple | set | range):
             raise InputError("multiplexors must be a list of whole numbers.")
         numbers = state.multiplexors if "multiplexors" in changed else [n for n in state.multiplexors if n <= last]
@@ -75,21 +105,54 @@ class CompilerModel(CircuitModel):
 
     @staticmethod
     def compute(state: State, monitor: Monitor) -> Outcome:
-        result = compile_unitary(state.matrix, **_options(state), **monitor.part(0, 0.9).as_options())
-        actual = result.circuit.unitary()
-        # Single precision is enough for a picture, and halves what a 10-qubit result takes to send and keep.
-        details = {
-            "actual": actual.astype(np.complex64),
-            "difference": np.abs(actual - state.matrix).astype(np.float32),
-            "blocks": list(islice(factors_of(result), MAX_BLOCKS + 1)),
-        }
+        function, options = _call(state)
+        result = function(target_of(state), **options, **monitor.part(0, 0.9).as_options())
+        details = _matrices(state, result.circuit) if state.qubits <= MAX_MATRIX_QUBITS else {}
+        if function is compile_unitary and comparison_of(result) is None:
+            details["blocks"] = list(islice(factors_of(result), MAX_BLOCKS + 1))
         return Outcome(result, details)
 
     def python(self) -> str:
-        return program(self.matrix, "matrix", f"result = {call('compile_unitary', 'matrix', **_options(self.state))}")
+        function, options = _call(self.state)
+        if (circuit := self.circuit) is None:
+            return program(self.matrix, "matrix", f"result = {call(function.__name__, 'matrix', **options)}")
+        source = 'muxlab.read_circuit("input.qasm")  # the download "Input"'
+        if len(circuit) <= _MAX_INLINE_GATES:
+            source = call("Circuit", *map(repr, (circuit.num_qubits, list(map(tuple, circuit)), circuit.global_phase)))
+        return program(None, "", f"circuit = {source}", f"result = {call(function.__name__, 'circuit', **options)}")
 
     def files(self) -> dict[str, Callable[[], tuple[str, str | bytes]]]:
-        return {**super().files(), "Input": lambda: ("input.npy", array_file(self.matrix, ".npy"))}
+        def given() -> tuple[str, str | bytes]:
+            if self.circuit is not None:
+                return "input.qasm", self.circuit.to_qasm()
+            return "input.npy", array_file(self.matrix, ".npy")
+
+        return {**super().files(), "Input": given}
+
+
+def tabs_for(state: State) -> list[str]:
+    of_the_matrix = ["matrices", "tree", "methods"] if has_unitary(state) else ["matrices"] * is_isometry(state)
+    return ["changes"] * (state.circuit is not None) + of_the_matrix
+
+
+def budgets_for(state: State) -> tuple[str, ...]:
+    return BUDGETS if has_unitary(state) else ("max_error", "max_cnots") if is_isometry(state) else ("max_error",)
+
+
+def _call(state: State) -> tuple[Callable[..., Result], dict[str, Any]]:
+    """The library's function for this input, and its keywords."""
+    options = _options(state)
+    if not is_isometry(state) and (state.circuit is None or is_compiled_as_matrix(state.circuit, options)):
+        return compile_unitary, options
+    return compile_isometry if is_isometry(state) else optimize_circuit, {**budget_in(state), "effort": state.effort}
+
+
+def _matrices(state: State, circuit: Circuit) -> dict[str, Any]:
+    target = state.circuit.unitary() if state.matrix is None else state.matrix
+    actual = first_columns(circuit, target.shape[1])
+    # Single precision is enough for a picture, and halves what a 10-qubit result takes to send and keep.
+    details = {"actual": actual.astype(np.complex64), "difference": np.abs(actual - target).astype(np.float32)}
+    return {**details, "target": target.astype(np.complex64)} if state.matrix is None else details
 
 
 def _options(state: State) -> dict[str, Any]:
@@ -103,14 +166,16 @@ def _options(state: State) -> dict[str, Any]:
     return options
 
 
-def tree_nodes(matrix: Array, monitor: Monitor) -> Mapping[int, Any]:
+def tree_nodes(target: Array | Circuit, monitor: Monitor) -> Mapping[int, Any]:
     """The multiplexors in the top levels of the cosine-sine tree, by their numbers."""
-    multiplexors = central_matrices(matrix, monitor)[1::2]
+    multiplexors = central_matrices(matrix_of(target, MAX_MATRIX_QUBITS), monitor)[1::2]
     step = max((len(multiplexors) + 1) >> _TREE_LEVELS, 1)
     return {number: multiplexors[number] for number in range(step - 1, len(multiplexors), step)}
 
 
-def comparison(matrix: Array, budget: Mapping[str, Any], monitor: Monitor) -> dict[str, tuple[int, float] | None]:
+def comparison(
+    target: Array | Circuit, budget: Mapping[str, Any], monitor: Monitor
+) -> dict[str, tuple[int, float] | None]:
     """(CNOTs, error) of each method, or None where the matrix is too large to try it here."""
     ways: dict[str, tuple[dict[str, Any], int]] = {
         "two-level": ({"method": "two-level"}, 32),
@@ -119,11 +184,12 @@ def comparison(matrix: Array, budget: Mapping[str, Any], monitor: Monitor) -> di
         "high": ({"effort": "high"}, 32),
     }
     found: dict[str, tuple[int, float] | None] = dict.fromkeys(ways)
+    size = 1 << target.num_qubits if isinstance(target, Circuit) else len(target)
     for done, (name, (options, largest)) in enumerate(ways.items()):
-        if len(matrix) <= largest:
+        if size <= largest:
             try:
                 result = compile_unitary(
-                    matrix, **budget, **options, **monitor.part(done / 4, (done + 1) / 4).as_options()
+                    target, **budget, **options, **monitor.part(done / 4, (done + 1) / 4).as_options()
                 )
             except Cancelled:
                 break

@@ -1,11 +1,14 @@
 """The page of the Compiler lab."""
 
+from collections.abc import Callable
 from typing import Any
 
+from muxlab.labs.compiler.changes import changes_html
 from muxlab.labs.compiler.drawings import draw_blocks, draw_tree
-from muxlab.labs.compiler.model import INPUT, MAX_BLOCKS, comparison, tree_nodes
+from muxlab.labs.compiler.inputs import INPUT, has_unitary, is_isometry, target_of
+from muxlab.labs.compiler.model import MAX_BLOCKS, budgets_for, comparison, tabs_for, tree_nodes
 from muxlab.labs.compiler.plots import Matrices, PinnedErrors
-from muxlab.labs.multiplexor.circuit_view import gates_view
+from muxlab.labs.multiplexor.circuit_view import Paged, gates_view
 from muxlab.labs.shell import markup
 from muxlab.labs.shell.budget_control import budget_control, budget_text, error_as_budget
 from muxlab.labs.shell.cards import cnot_card, error_card, infidelity_card
@@ -15,7 +18,7 @@ from muxlab.labs.shell.layout import column, panel, section
 from muxlab.labs.shell.page import Page
 from muxlab.labs.shell.pins import Figures, Pin, circuit_figures
 from muxlab.labs.shell.side_work import SideWork
-from muxlab.labs.shell.state import BUDGETS, Outcome, State, budget_in
+from muxlab.labs.shell.state import Outcome, State, budget_in
 from muxlab.labs.shell.views import Group, Tabs, Text, View
 from muxlab.synthesis.unitaries.block_zxz import dense_cnots, lower_bound
 from muxlab.synthesis.unitaries.factors import Factor
@@ -25,16 +28,23 @@ METHOD_LABELS = {
     "qubiter": "Qubiter’s cosine-sine tree",
     "two-level": "Two-level (textbook)",
 }
-MATRIX_SAMPLE = "1/sqrt(2)   1/sqrt(2)\n1/sqrt(2)  -1/sqrt(2)\n…or a circuit, to decompile"
+MATRIX_SAMPLE = "1/sqrt(2)   1/sqrt(2)\n1/sqrt(2)  -1/sqrt(2)\n…or an isometry, or a circuit of any width"
 
 
-def methods_table(found: dict[str, tuple[int, float] | None], qubits: int, chosen: str) -> str:
-    labels = {**METHOD_LABELS, "high": "The same, at high effort"}
+def _method_labels(state: State) -> dict[str, str]:
+    best = "Shorten the circuit" if state.circuit is not None else "Isometry" if is_isometry(state) else None
+    return {**METHOD_LABELS, "auto": best or METHOD_LABELS["auto"]}
+
+
+def methods_table(found: dict[str, tuple[int, float] | None], state: State, chosen: str) -> str:
+    labels = {**_method_labels(state), "high": "The same, at high effort"}
     rows = [
         [labels[name], *(("too large to try here", "") if pair is None else map(markup.number, pair))]
         for name, pair in found.items()
     ]
-    rows.append(["Lower bound for an exact, generic unitary", markup.number(lower_bound(qubits)), ""])
+    if state.circuit is not None:
+        rows.append(["The circuit given", markup.number(state.circuit.cnot_count), "0"])
+    rows.append(["Lower bound for an exact, generic unitary", markup.number(lower_bound(state.qubits)), ""])
     return markup.scroll(markup.table(["Method", "CNOTs", "Error"], rows, list(found).index(chosen), named=True))
 
 
@@ -43,7 +53,11 @@ def _is_qubiter(state: State) -> bool:
 
 
 def _generic_cnots(state: State) -> int:
-    """What the chosen method needs for a unitary without structure."""
+    """What a result is compared with: the user's own count, or what the method needs without structure."""
+    if state.circuit is not None:
+        return int(state.circuit.cnot_count)
+    if is_isometry(state):
+        return dense_cnots(state.qubits)
     size, qubits = len(state.matrix), state.qubits
     if state.method == "two-level":
         # Over all pairs of states, a Gray path out and back has this many gates of size − 2 CNOTs each.
@@ -54,40 +68,57 @@ def _generic_cnots(state: State) -> int:
 def _figures(state: State, outcome: Outcome) -> Figures:
     setting = f"δ = {state.deficit}" if _is_qubiter(state) and state.deficit else budget_text(state)
     effort = ", high effort" * ((state.method, state.effort) == ("auto", "high"))
-    method = f"{METHOD_LABELS[state.method]}{effort}, {setting}"
+    method = f"{_method_labels(state)[state.method]}{effort}, {setting}"
     return {"Qubits": str(state.qubits), "Method": method, **circuit_figures(outcome.result)}
 
 
 def _tree_status(state: State) -> str:
     """The tree is always Qubiter's exact one, whatever made the circuit on screen."""
     if not _is_qubiter(state):
-        text = f"The circuit on screen does not come from this tree. Its method is “{METHOD_LABELS[state.method]}”."
+        method = _method_labels(state)[state.method]
+        text = f"The circuit on screen does not come from this tree. Its method is “{method}”."
         return markup.line(f"<b>{text}</b>", markup.button("qubiter", "Compile by this tree", kind="small"))
     is_exact = not state.deficit and not budget_in(state)
     return f"<b>The circuit on screen {'comes from' if is_exact else 'approximates'} this tree.</b>"
 
 
+def _has_blocks(state: State, outcome: Outcome | None) -> bool:
+    return state.circuit is None and has_unitary(state) if outcome is None else "blocks" in outcome.details
+
+
+class _Optional(View):
+    """A view in a panel of its own, which some inputs do without."""
+
+    def __init__(self, view: View, is_shown: Callable[[State, Outcome | None], bool]) -> None:
+        self._view, self._is_shown, self.layout = view, is_shown, panel(view.layout)
+
+    def show(self, state: State, outcome: Outcome | None) -> None:
+        self.layout.visible = self._is_shown(state, outcome)
+        if self.layout.visible:
+            self._view.show(state, outcome)
+
+
 class CompilerPage(Page):
     PURPOSE = (
-        "Turn any unitary matrix into CNOTs and one-qubit gates. Structure in it, and any error you allow, "
-        "shorten the circuit."
+        "Turn a unitary or an isometry into CNOTs and one-qubit gates, or shorten a circuit. Structure, and any error "
+        "you allow, save CNOTs."
     )
     BUSY = "Compiling…"
 
     def build(self) -> tuple[list[Any], View]:
         self._tree, self._comparison = SideWork(self), SideWork(self)
         views = {
+            "changes": ("Before and after", lambda: Paged(changes_html, "The changes will appear here.")),
             "matrices": ("Matrices", Matrices),
             "tree": ("Qubiter’s tree", lambda: Text(self._tree_html, self._open_node)),
             "methods": ("Compare methods", lambda: Text(self._methods_html)),
         }
         pin = Pin(self, _figures)
-        errors, parts = (
-            PinnedErrors(pin),
-            (Tabs(self, views), Text(_blocks_html, self._open_block), gates_view("Gates")),
-        )
-        body = column(pin.layout, errors.layout, *(panel(part.layout) for part in parts), gap=10)
-        return [*self._sidebar(), pin.button], Group(body, pin, errors, *parts)
+        errors, tabs = PinnedErrors(pin), Tabs(self, views, tabs_for)
+        blocks = _Optional(Text(_blocks_html, self._open_block), _has_blocks)
+        gates = _Optional(gates_view("Gates"), lambda state, outcome: state.tab != "changes")
+        body = column(pin.layout, errors.layout, panel(tabs.layout), blocks.layout, gates.layout, gap=10)
+        return [*self._sidebar(), pin.button], Group(body, pin, errors, tabs, blocks, gates)
 
     def _sidebar(self) -> list[Any]:
         controls = self.controls
@@ -95,21 +126,22 @@ class CompilerPage(Page):
             "Method",
             "The first is the shortest. The others are for comparing and teaching.",
             lambda method: self.model.update(method=method, **error_as_budget(self.model)),
-            {label: name for name, label in METHOD_LABELS.items()},
+            lambda state: {label: name for name, label in _method_labels(state).items()},
             value=lambda state: state.method,
+            visible=has_unitary,
         )
         effort = controls.select(
             "Effort",
             "High effort solves for the angles numerically. It reaches the lower bound at 3 and 4 qubits.",
             "effort",
-            {"Fast": "fast", "High (up to 8 qubits)": "high"},
+            lambda state: {"Fast": "fast", "High (up to 8 qubits)" if state.circuit is None else "High": "high"},
             visible=lambda state: state.method == "auto",
         )
         budget = budget_control(
             controls,
             lambda state: {
                 "": "Set the bit deficit" if _is_qubiter(state) else "None: exact",
-                **dict.fromkeys(BUDGETS, ""),
+                **dict.fromkeys(budgets_for(state), ""),
             },
             _generic_cnots,
         )
@@ -130,14 +162,18 @@ class CompilerPage(Page):
 
     def cards(self, state: State, outcome: Outcome) -> list[str]:
         result = outcome.result
-        cnots = cnot_card(_generic_cnots(state), result, "a generic unitary")
-        return [cnots, error_card(result), infidelity_card(result), self.t_count.html(result.circuit)]
+        baseline = "a generic unitary" if state.circuit is None else "the circuit given"
+        errors = [error_card(result), infidelity_card(result)]
+        if result.error_is_bound:
+            errors = [error_card(result, "A proven bound on the operator norm")]
+        return [cnot_card(_generic_cnots(state), result, baseline), *errors, self.t_count.html(result.circuit)]
 
     def _tree_html(self, state: State, outcome: Outcome | None) -> str:
-        nodes = self._tree.get((state.matrix,), tree_nodes, state.matrix)
+        nodes = self._tree.get((target_of(state),), tree_nodes, target_of(state))
         if nodes is None:
             return self._tree.waiting("Factoring…")
-        shown = f" The top {len(nodes)} of {len(state.matrix) - 1:,} are shown." * (len(nodes) < len(state.matrix) - 1)
+        count = (1 << state.qubits) - 1
+        shown = f" The top {len(nodes)} of {count:,} are shown." * (len(nodes) < count)
         hint = (
             "Qubiter splits the matrix into a y multiplexor and two factors, and then splits those, down to diagonals. "
             f"The multiplexors act from left to right. Click one to open it.{shown}"
@@ -146,12 +182,12 @@ class CompilerPage(Page):
 
     def _methods_html(self, state: State, outcome: Outcome | None) -> str:
         budget = budget_in(state)
-        found = self._comparison.get((state.matrix, budget), comparison, state.matrix, budget)
+        found = self._comparison.get((target_of(state), budget), comparison, target_of(state), budget)
         chosen = "high" if (state.method, state.effort) == ("auto", "high") else state.method
         ours = (
             self._comparison.waiting("Compiling by every method…")
             if found is None
-            else methods_table(found, state.qubits, chosen)
+            else methods_table(found, state, chosen)
         )
         sizes = range(2, 11)
         counts = (

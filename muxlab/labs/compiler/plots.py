@@ -1,5 +1,7 @@
 """The plots of the Compiler lab."""
 
+from typing import TypeGuard
+
 import numpy as np
 
 from muxlab.labs.shell.components import Html
@@ -24,9 +26,13 @@ class Matrices(View):
     def show(self, state: State, outcome: Outcome | None) -> None:
         details = {} if outcome is None else outcome.details
         for heat_map, matrix in zip(
-            self._maps, (state.matrix, *map(details.get, ("actual", "difference"))), strict=True
+            self._maps, (details.get("target", state.matrix), *map(details.get, ("actual", "difference"))), strict=True
         ):
             heat_map.show(matrix)
+
+
+def _has_matrices(outcome: Outcome | None) -> TypeGuard[Outcome]:
+    return outcome is not None and "difference" in outcome.details
 
 
 class PinnedErrors(View):
@@ -37,11 +43,11 @@ class PinnedErrors(View):
         self.layout = panel(self._plot.layout, visible=False)
 
     def show(self, state: State, outcome: Outcome | None) -> None:
-        self.layout.visible = self._pin.kept is not None
-        if self._pin.kept is None:
+        self.layout.visible = self._pin.kept is not None and _has_matrices(self._pin.kept[1])
+        if self._pin.kept is None or not self.layout.visible:
             return
         errors = {
-            label: np.zeros(0) if each is None else np.linalg.norm(each.details["difference"], axis=0)
+            label: np.linalg.norm(each.details["difference"], axis=0) if _has_matrices(each) else np.zeros(0)
             for label, each in ((PINNED, self._pin.kept[1]), ("on screen", outcome))
         }
         x, colours = (

@@ -40,4 +40,6 @@ GALLERY: dict[str, dict[str, Any]] = {
     "What a budget buys on a random matrix": {"example": "random", "qubits": 5, "max_infidelity": 0.01},
     "Qubiter with a bit deficit": {"example": "random", "qubits": 4, "method": "qubiter", "deficit": 1},
     "A spin chain’s evolution": {"example": "ising chain", "qubits": 6, "max_error": 1e-3},
+    "Shortening a circuit": {"example": "fourier circuit", "qubits": 7, "max_error": 0.05},
+    "An isometry from 2 qubits to 4": {"example": "random isometry", "qubits": 4},
 }

@@ -18,9 +18,9 @@ from muxlab.linalg.gray import grayish_code, identity_permutation
 from muxlab.synthesis.multiplexors.multiplexor import Multiplexor
 from muxlab.synthesis.result import Result, walk_of
 
-_GATES_PER_PAGE = 120
+GATES_PER_PAGE = 120
 ROTATIONS_PER_PAGE = 16
-_ONE_ROW = 10**6
+ONE_ROW = 10**6
 #: Up to here the exact circuit fits on one page, and stands beside the approximate one.
 _MAX_CONTROLS_SIDE_BY_SIDE = 3
 
@@ -63,13 +63,13 @@ class Paged(View):
 
 
 def gates_html(view: Paged, circuit: Circuit, title: str = "Circuit") -> str:
-    start, pager = view.page("gates", _GATES_PER_PAGE, len(circuit), "gates")
-    shown = gates_of(circuit)[start : start + _GATES_PER_PAGE]
-    drawing = draw_circuit(shown, circuit.num_qubits, circuit.global_phase, 0, len(shown), _ONE_ROW)
+    start, pager = view.page("gates", GATES_PER_PAGE, len(circuit), "gates")
+    shown = gates_of(circuit)[start : start + GATES_PER_PAGE]
+    drawing = draw_circuit(shown, circuit.num_qubits, circuit.global_phase, 0, len(shown), ONE_ROW)
     counts = (
         f"{markup.plural(len(circuit), 'gate')}. Angles are θ of R(θ) = exp(−iθσ/2), and the first gate acts first."
     )
-    overview = pager and overview_html(marks_of_gates(circuit), "gates:", start, _GATES_PER_PAGE, len(circuit))
+    overview = pager and overview_html(marks_of_gates(circuit), "gates:", start, GATES_PER_PAGE, len(circuit))
     return markup.stack(markup.heading(title, markup.note(counts), pager), overview, markup.scroll(drawing))
 
 

@@ -18,7 +18,7 @@ _GROUPS = {
     "Numbers": {
         "Pulse": "The whole pulse as JSON, to load in Python",
         "CSV": "The result as a table, with all digits",
-        "Input": "What you gave, as a NumPy array",
+        "Input": "What you gave, as a NumPy array or OpenQASM",
         "Diagonal": "The phases of the diagonal that must follow",
         "out_phis.txt": "The approximate angles, as Tucci’s my_moo writes them",
         "out_error.txt": "The error table, as Tucci’s my_moo writes it",

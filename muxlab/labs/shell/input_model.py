@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from functools import partial
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, cast
 
 import numpy as np
 
@@ -20,6 +20,9 @@ from muxlab.readers.numbers import Reading
 from muxlab.readers.options import ReadOptions
 from muxlab.readers.sources import Source
 
+#: A longer circuit would take hours to shorten, and makes saving and undoing slow.
+MAX_KEPT_GATES = 100_000
+
 
 class InputKind(NamedTuple):
     #: The names of the model's parameters for the numbers and for their size in bits.
@@ -29,6 +32,8 @@ class InputKind(NamedTuple):
     sizes: range
     check: Callable[[Any], Array]
     read: Callable[[Source, ReadOptions], Reading]
+    #: The names of the example circuits. A lab that has some keeps a user's circuit too, and any other decompiles it.
+    circuits: tuple[str, ...] = ()
 
 
 def matrices(most_qubits: int, named: Mapping[str, examples.Example] = examples.MATRICES) -> InputKind:
@@ -89,7 +94,10 @@ def read_numbers(
     return read(source, options)
 
 
-def decompile(source: Source, most_qubits: int, monitor: Monitor) -> Reading:
+def read_gates(source: Source, most_qubits: int, keeps: bool, monitor: Monitor) -> Reading:
+    """The circuit itself if the lab `keeps` one, and otherwise its matrix."""
     circuit = circuit_in(source)
     counts = f"{len(circuit):,} gates ({circuit.cnot_count:,} CNOTs) on {circuit.num_qubits} qubits"
+    if keeps and (len(circuit) <= MAX_KEPT_GATES or circuit.num_qubits > most_qubits):
+        return Reading(cast(Array, circuit), f"Read a circuit of {counts}.")
     return Reading(matrix_of(circuit, most_qubits), f"Decompiled a circuit of {counts}.")

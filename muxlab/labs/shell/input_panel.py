@@ -8,17 +8,19 @@ import panel as pn
 
 from muxlab.base.errors import notify
 from muxlab.base.progress import UNMONITORED
+from muxlab.circuits.circuit import Circuit
 from muxlab.labs.shell import markup
 from muxlab.labs.shell.components import Html
 from muxlab.labs.shell.controls import Controls, widget
 from muxlab.labs.shell.fold import Fold
-from muxlab.labs.shell.input_model import InputKind, decompile, read_numbers
+from muxlab.labs.shell.input_model import InputKind, read_gates, read_numbers
 from muxlab.labs.shell.jobs import Handlers
 from muxlab.labs.shell.layout import column, row
 from muxlab.labs.shell.reading_options import ReadingOptions
 from muxlab.labs.shell.resizing import ways_to_resize
 from muxlab.labs.shell.state import State
 from muxlab.linalg.arrays import is_power_of_two
+from muxlab.readers.circuits import holds_circuit
 from muxlab.readers.limits import MAX_BYTES
 from muxlab.readers.numbers import Reading
 from muxlab.readers.sources import Source
@@ -41,12 +43,15 @@ _LABELS = {
     "coulomb": "Coulomb potential",
     "ising": "Ising evolution",
     "harmonic": "Harmonic potential",
+    "fourier circuit": "Circuit: Fourier",
+    "toffoli chain": "Circuit: Toffoli chain",
+    "random isometry": "Isometry: random",
     "ghz": "GHZ",
     "cnot": "CNOT",
     "swap": "SWAP of the ends",
     "product": "Product of two random",
 }
-_RANDOM = ("sorted", "decreasing", "random", "product", "ising")
+_RANDOM = ("sorted", "decreasing", "random", "product", "ising", "random isometry")
 
 
 class InputControl:
@@ -67,14 +72,20 @@ class InputControl:
         self._input_then: Any = None
         size_field = kind(self._model.state).size_field
         size = controls.select(
-            size_label, "", size_field, lambda state: list(kind(state).sizes), width=72, disabled=_is_own
+            size_label,
+            "",
+            size_field,
+            lambda state: sorted({*kind(state).sizes, getattr(state, size_field)}),
+            width=72,
+            disabled=_is_own,
         )
         seed = controls.bound(pn.widgets.IntInput, "Seed", "", "seed", start=0, visible=lambda s: s.example in _RANDOM)
         example = controls.select("Example", "", "example", self._examples)
         self.layout = column(row(example, size), seed, Fold("Your own numbers", self._own, controls).layout, gap=4)
 
     def _examples(self, state: State) -> dict[str, str]:
-        named = {_LABELS.get(name, name[0].upper() + name[1:]): name for name in self._kind(state).examples}
+        names = [*self._kind(state).examples, *self._kind(state).circuits]
+        named = {_LABELS.get(name, name[0].upper() + name[1:]): name for name in names}
         return named if state.example else {getattr(state, "formula", "")[:60] or "Your own": "", **named}
 
     def _own(self) -> Any:
@@ -84,7 +95,8 @@ class InputControl:
         )
         takes_circuits = self._kind(self._model.state).field == "matrix"
         buttons = [markup.button("numbers", "Use these", "Read the numbers in the box", "primary")]
-        buttons += [markup.button("circuit", "Decompile", "Read the box as SEO, English or OpenQASM")] * takes_circuits
+        label = "As a circuit" if self._kind(self._model.state).circuits else "Decompile"
+        buttons += [markup.button("circuit", label, "Read the box as SEO, English or OpenQASM")] * takes_circuits
         buttons.append(markup.file_button("Upload", "Text, CSV, JSON, .npy, .npz, .mat or .xlsx"))
         actions = Html(f'<div class="line" style="gap:6px">{"".join(buttons)}</div>', self._press, self._upload)
         self._options = ReadingOptions(self._controls, self._read_again)
@@ -95,15 +107,16 @@ class InputControl:
         if len(text) >= _MAX_PASTED:
             self._visit.say("That is more than the box can hold, so some is missing. Upload it as a file.", True)
         else:
-            is_qasm = text.lstrip().startswith("OPENQASM") and self._kind(self._model.state).field == "matrix"
-            self._read(Source(text), key == "circuit" or is_qasm)
+            self._read(Source(text), key == "circuit" or self._is_circuit(Source(text)))
 
     def _upload(self, source: Source | None) -> None:
         if source is None:
             self._visit.say(TOO_LARGE, is_error=True)
         else:
-            is_circuit = source.name.lower().endswith((".qasm", ".qasm2", ".qasm3", ".seo", ".eng", "_eng.txt"))
-            self._read(source, is_circuit and self._kind(self._model.state).field == "matrix")
+            self._read(source, self._is_circuit(source))
+
+    def _is_circuit(self, source: Source) -> bool:
+        return self._kind(self._model.state).field == "matrix" and holds_circuit(source)
 
     def _input(self) -> Any:
         return getattr(self._model, self._kind(self._model.state).field)
@@ -126,7 +139,9 @@ class InputControl:
         def start() -> None:
             options = self._options.value
             work: tuple[Any, ...] = (
-                (decompile, source, kind.sizes[-1]) if is_circuit else (read_numbers, kind.read, source, options)
+                (read_gates, source, kind.sizes[-1], bool(kind.circuits))
+                if is_circuit
+                else (read_numbers, kind.read, source, options)
             )
             jobs.abandon(self)
             if isinstance(source.content, str) and len(source.content) < _QUICK_TEXT and not is_circuit:
@@ -139,6 +154,9 @@ class InputControl:
         self._visit.attempt(start)
 
     def _apply(self, kind: InputKind, reading: Reading, notices: list[str]) -> None:
+        if isinstance(reading.values, Circuit):
+            self._model.update(circuit=reading.values)
+            return notify(" ".join(notices))
         if not is_power_of_two(len(reading.values)) and len(reading.values) > 0:
             return self._offer_to_resize(kind, reading, notices)
         self._model.update(**{kind.field: self._adapt(reading.values)})

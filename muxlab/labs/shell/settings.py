@@ -233,6 +233,7 @@ class Settings(param.Parameterized):
             InputError: The user's own numbers are too many for a link.
         """
         state = vars(self.state)
-        # An example or a formula stands for its numbers.
-        derived = ("values", "matrix") if state.get("example") or state.get("formula") else ()
+        # An example or a formula stands for its numbers, and a circuit for its matrix.
+        derived = ["values", "matrix", "circuit"] if state.get("example") or state.get("formula") else []
+        derived += ["matrix"] * (state.get("circuit") is not None)
         return snapshots.to_link(self.LAB, {name: value for name, value in state.items() if name not in derived})

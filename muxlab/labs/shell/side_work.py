@@ -23,7 +23,8 @@ class SideWork:
         """The value for these inputs, or None until it is there."""
         self._page.wanted_work.add(self)
         if self._inputs is None or not all(
-            a is b or (not hasattr(a, "shape") and a == b) for a, b in zip(inputs, self._inputs, strict=True)
+            a is b or (type(a) is type(b) and not hasattr(a, "shape") and a == b)
+            for a, b in zip(inputs, self._inputs, strict=True)
         ):
             self._inputs, self.value, self.failure = inputs, None, ""
             self._page.visit.jobs.start(self, Handlers(self._done, self._failed), function, *arguments)

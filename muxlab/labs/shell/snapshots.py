@@ -11,6 +11,7 @@ import numpy as np
 
 from muxlab.base.documents import DocumentFormat
 from muxlab.base.errors import InputError
+from muxlab.circuits.circuit import Circuit
 from muxlab.linalg.arrays import Array
 from muxlab.linalg.precision import is_single, marked
 from muxlab.readers.limits import MAX_NUMBERS, check_limit
@@ -62,7 +63,9 @@ def _unpacked(payload: str) -> bytes:
     return content
 
 
-def _encoded(array: Array) -> dict[str, Any]:
+def _encoded(array: Array | Circuit) -> dict[str, Any]:
+    if isinstance(array, Circuit):
+        return {"qubits": array.num_qubits, "gates": list(array), "phase": array.global_phase}
     data = base64.b64encode(array.astype(_DTYPES[array.dtype.name]).tobytes()).decode()
     # A reader that does not know the key "single" passes over it, so the key needs no version of its own.
     origin = {"single": True} if is_single(array) else {}
@@ -70,6 +73,8 @@ def _encoded(array: Array) -> dict[str, Any]:
 
 
 def _decoded(value: Any) -> Any:
+    if isinstance(value, dict) and "gates" in value:
+        return Circuit(value["qubits"], value["gates"], value["phase"])
     if not (isinstance(value, dict) and "base64" in value):
         return value
     check_limit(math.prod(map(int, value["shape"])), MAX_NUMBERS, "numbers")

@@ -1,14 +1,15 @@
 """A unitary that came as a circuit keeps that circuit as a candidate, so compiling never makes it longer."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from functools import cached_property
+from typing import Any
 
 from muxlab.base.errors import InputError
 from muxlab.base.progress import Monitor
 from muxlab.circuits.circuit import Circuit, gates_of
 from muxlab.devices.graphs import renumbered
 from muxlab.devices.routing import routed
-from muxlab.synthesis.portfolio import Method, Step
+from muxlab.synthesis.portfolio import AUTO, Method, Step
 from muxlab.synthesis.result import Result, changed
 from muxlab.synthesis.unitaries.factors import Factor, single
 from muxlab.synthesis.unitaries.target import Unitary
@@ -17,6 +18,14 @@ from muxlab.synthesis.unitaries.target import Unitary
 _MOST_CNOTS = 2000
 #: Under a limit on the CNOTs, the errors to allow in turn.
 _ERRORS = 1e-3, 1e-2, 1e-1, 1.0
+#: The matrix of a circuit up to this wide compiles in seconds.
+_NARROW = 8
+
+
+def is_compiled_as_matrix(circuit: Circuit, options: Mapping[str, Any]) -> bool:
+    """Whether a circuit with these options of `compile_unitary` goes there, and not straight to `optimize_circuit`."""
+    needs_matrix = any(options.get(name) is not None for name in ("max_infidelity", "max_cnots", "deficit"))
+    return needs_matrix or options["method"] != AUTO or circuit.num_qubits <= _NARROW
 
 
 class GivenCircuit(Method[Unitary]):
@@ -48,14 +57,15 @@ class GivenCircuit(Method[Unitary]):
             return None
 
     def _shortened(self, circuit: Circuit, limit: float, monitor: Monitor) -> Result:
-        from muxlab.synthesis.optimize.shortening import shortened
+        from muxlab.synthesis.optimize.shortening import shortened, unchanged
 
         edges, layout = self.options.get("edges"), None
         if edges is not None:
             circuit, layout = routed(circuit, edges, may_move=self.options["may_move"])
             edges = frozenset((min(edge), max(edge)) for edge in renumbered(edges, layout))
+        found = unchanged(circuit)
         if circuit.cnot_count <= _MOST_CNOTS:
-            circuit = shortened(circuit, limit, monitor, effort=self.options["effort"], edges=edges).circuit
-        whole = Factor("U", tuple(self.target.qubits))
+            found = shortened(circuit, limit, monitor, effort=self.options["effort"], edges=edges)
+        circuit, whole = found.circuit, Factor("U", tuple(self.target.qubits))
         result = self.target.result(single(gates_of(circuit), circuit.global_phase, whole), self.name)
-        return changed(result, layout=layout)
+        return changed(result, layout=layout, _comparison=found._comparison)

@@ -1,0 +1,131 @@
+"""What the Compiler lab takes: a unitary, an isometry, or a circuit of any width."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from muxlab import examples
+from muxlab.base.errors import InputError, check_integer
+from muxlab.circuits.adapters import matrix_of
+from muxlab.circuits.circuit import Circuit
+from muxlab.circuits.gates import MAX_QUBITS
+from muxlab.labs.shell.input_model import MAX_KEPT_GATES, InputKind, normalize_input
+from muxlab.labs.shell.state import State
+from muxlab.linalg.arrays import Array, frozen, length_of
+from muxlab.linalg.precision import noise_in_entries, notify_of_noise
+from muxlab.linalg.unitaries import unitary_matrix
+from muxlab.readers.numbers import matrix_in_source
+from muxlab.synthesis.isometries.target import isometry_matrix
+from muxlab.synthesis.optimize.toolkits import as_circuit, is_circuit
+
+MAX_MATRIX_QUBITS = 10
+DEFAULT_QUBITS = 4
+#: Gates times matrix entries that take some hundredths of a second, and so can be multiplied out while a page waits.
+_QUICK_WORK = 1 << 21
+
+Rows = list[tuple[Any, ...]]
+
+
+def _controlled_phase(control: int, target: int, angle: float) -> Rows:
+    flip = ("cx", [control, target])
+    return [("rz", [control], angle / 2), ("rz", [target], angle / 2), flip, ("rz", [target], -angle / 2), flip]
+
+
+def _fourier_circuit(qubits: int) -> Rows:
+    """The textbook's, without its last swaps."""
+    rows: Rows = []
+    for target in reversed(range(qubits)):
+        rows.append(("h", [target]))
+        for control in reversed(range(target)):
+            rows += _controlled_phase(control, target, np.pi / 2 ** (target - control))
+    return rows
+
+
+def _toffoli(a: int, b: int, target: int) -> Rows:
+    half_walk = [("cx", [b, target]), ("tdg", [target]), ("cx", [a, target]), ("t", [target])]
+    return [("h", [target]), *half_walk * 2, ("h", [target]), *_controlled_phase(a, b, np.pi / 2)]
+
+
+def _toffoli_chain(qubits: int) -> Rows:
+    """Each AND is computed for the next, and all but the last are uncomputed."""
+    firsts = list(range(0, qubits - 2, 2))
+    return [row for first in firsts + firsts[-2::-1] for row in _toffoli(first, first + 1, first + 2)]
+
+
+def _random_isometry(qubits: int, rng: np.random.Generator) -> Array:
+    return examples.MATRICES["random"](qubits, rng)[:, : 1 << qubits // 2]
+
+
+def _checked(values: Any) -> Array:
+    matrix = matrix_of(values, MAX_MATRIX_QUBITS)
+    has_rows = isinstance(matrix, list | tuple | np.ndarray) and length_of(matrix) > 1
+    is_tall = has_rows and hasattr(matrix[0], "__len__") and length_of(matrix[0]) < len(matrix)
+    return (isometry_matrix if is_tall else unitary_matrix)(matrix, MAX_MATRIX_QUBITS)
+
+
+CIRCUITS: dict[str, Callable[[int], Rows]] = {"fourier circuit": _fourier_circuit, "toffoli chain": _toffoli_chain}
+INPUT = InputKind(
+    "matrix",
+    "qubits",
+    {**examples.MATRICES, "random isometry": _random_isometry},
+    range(1, MAX_MATRIX_QUBITS + 1),
+    _checked,
+    partial(matrix_in_source, max_qubits=MAX_MATRIX_QUBITS, may_be_tall=True),
+    circuits=tuple(CIRCUITS),
+)
+
+
+def is_isometry(state: State) -> bool:
+    return state.circuit is None and state.matrix.shape[1] < len(state.matrix)
+
+
+def has_unitary(state: State) -> bool:
+    """Whether the input has a square matrix that is small enough to work with."""
+    return state.qubits <= MAX_MATRIX_QUBITS and not is_isometry(state)
+
+
+def target_of(state: State) -> Any:
+    return state.matrix if state.circuit is None else state.circuit
+
+
+def normalize_target(state: State, changed: set[str]) -> bool:
+    """Make the circuit, the matrix, the size and the example's name agree. Returns whether a new circuit came."""
+    was_wide = state.qubits > MAX_MATRIX_QUBITS and "qubits" not in changed
+    if was_wide and "example" in changed and state.example:
+        state.qubits = DEFAULT_QUBITS
+    given: dict[str, Any] = {
+        name: value for name in ("circuit", "matrix") if name in changed and (value := vars(state)[name]) is not None
+    }
+    if (circuit := _new_circuit(state, changed, given)) is not None:
+        # Whoever gives a circuit as the matrix may read the matrix back.
+        is_wanted = is_circuit(given.get("matrix")) or len(circuit) * 4**circuit.num_qubits <= _QUICK_WORK
+        state.circuit, state.qubits = circuit, circuit.num_qubits
+        state.matrix = frozen(circuit.unitary()) if is_wanted and has_unitary(state) else None
+        return True
+    if state.circuit is None or "matrix" in given or ("example" in changed and state.example):
+        state.circuit, state.example = None, "" if state.example in CIRCUITS else state.example
+        if normalize_input(state, changed, INPUT):
+            notify_of_noise(noise_in_entries(state.matrix))
+    elif state.qubits != state.circuit.num_qubits:
+        raise InputError("Your own circuit fixes its size. To change it, choose an example.")
+    return False
+
+
+def _new_circuit(state: State, changed: set[str], given: dict[str, Any]) -> Circuit | None:
+    if "circuit" in given or is_circuit(given.get("matrix")):
+        circuit = as_circuit(given.get("circuit", state.matrix))
+        if len(circuit) > MAX_KEPT_GATES and "circuit" not in given:
+            return None
+        if len(circuit) > MAX_KEPT_GATES or not 0 < circuit.num_qubits <= MAX_QUBITS:
+            raise InputError(
+                f"This lab takes a circuit of 1 to {MAX_QUBITS} qubits and at most {MAX_KEPT_GATES:,} gates."
+            )
+        # A saved file holds both the circuit and the name of its example.
+        state.example = state.example if "example" in changed and state.example in CIRCUITS else ""
+        return circuit
+    if state.example in CIRCUITS and not given and changed & {"fresh", "example", "qubits"}:
+        qubits = check_integer("qubits", state.qubits, 1, MAX_MATRIX_QUBITS)
+        return Circuit(qubits, CIRCUITS[state.example](qubits))
+    return None
