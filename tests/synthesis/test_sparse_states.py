@@ -135,6 +135,8 @@ FILES = {
     "json": json.dumps({LOW: 0.6, HIGH: -0.8}),
     "dict": str({1: 0.6, 2**69: -0.8 + 0j}),
     "csv": f"index,re,im\n1,0.6,0\n{2**69},-0.8,0\n",
+    "pandas": f",state,amplitude\n0,{LOW},0.6\n1,{HIGH},-0.8\n",
+    "keys last": f"re,im,index\n0.6,0,1.0\n-0.8,0,{2**69}.0\n",
     "columns": f"{HIGH} -0.8\n{LOW} 0.6\n",
     "kets": f"0.6|{LOW}⟩ − 0.8|{HIGH}⟩",
 }
@@ -144,6 +146,12 @@ FILES = {
 def test_files_with_wide_keys(text, tmp_path):
     (tmp_path / "state").write_text(text, encoding="utf-8")
     assert muxlab.read_state(tmp_path / "state") == pytest.approx({LOW: 0.6, HIGH: -0.8})
+
+
+def test_a_rounded_key_is_refused(tmp_path):
+    (tmp_path / "state").write_text("index,amplitude\n1,0.6\n5.9E+20,0.8\n")
+    with pytest.raises(InputError, match="all its digits"):
+        muxlab.read_state(tmp_path / "state")
 
 
 def test_the_command_takes_a_scipy_file(tmp_path, capsys):
