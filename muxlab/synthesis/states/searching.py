@@ -4,6 +4,8 @@ from abc import ABC, abstractmethod
 from collections.abc import Iterator
 from functools import cached_property
 
+import numpy as np
+
 from muxlab.base.progress import Monitor
 from muxlab.synthesis.portfolio import Step
 from muxlab.synthesis.result import Result
@@ -14,8 +16,9 @@ from muxlab.workers.blas_threads import one_blas_thread
 
 #: An exact circuit for fewer qubits takes milliseconds, and loading Numba to save a CNOT would take most of a second.
 _LEAST_EXACT_QUBITS = 6
-#: A state of this many qubits gets the whole allowance of work, and each two fewer halve it.
-_FULL_QUBITS = 10
+#: A real state of this many qubits gets the whole allowance of work, and each two fewer halve it. A complex one is as
+#: slow to fit as a real one with about this many times its qubits.
+_FULL_QUBITS, _COMPLEX_FACTOR = 10, 1.25
 #: Each path gets this multiple of the allowance. High effort begins with the fast path, and so is never worse.
 _ALLOWANCES = {"fast": (1,), "high": (1, 2, 3, 6)}
 
@@ -95,7 +98,8 @@ class Searching(StateMethod, ABC):
         """The search after each rung of each path."""
         if self.is_idle or self.qubits < (3 if self.is_auto else 2) or monitor.stopped or self.core.loss > most_loss:
             return
-        share, allowances = min(1.0, 2 ** ((self.qubits - _FULL_QUBITS) / 2)), _ALLOWANCES[self.effort]
+        size = self.qubits * (_COMPLEX_FACTOR if np.iscomplexobj(self.state) else 1)
+        share, allowances = min(1.0, 2 ** ((size - _FULL_QUBITS) / 2)), _ALLOWANCES[self.effort]
         for seed, (allowance, part) in enumerate(zip(allowances, monitor.split(allowances), strict=True)):
             if seed not in self._paths:
                 self._paths[seed] = self.path(seed, allowance * share, part.silent())
