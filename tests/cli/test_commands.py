@@ -66,6 +66,14 @@ def test_prepare_reports_its_repairs(run, tmp_path):
     assert np.allclose(muxlab.read_circuit("c.qasm").apply([1, 0, 0, 0]), [0.6, 0, -0.8, 0])
 
 
+def test_prepare_takes_a_method_an_effort_and_an_error(run, tmp_path):
+    state = np.sqrt(np.arange(16) / 120)
+    np.save(tmp_path / "ramp.npy", state)
+    figures = run("prepare ramp.npy --method staircase --effort high --max-error 0.05 -o c.qasm")
+    assert figures["method"] == "staircase" and 0 < figures["cnots"] <= 5
+    assert 1e-9 < np.linalg.norm(muxlab.read_circuit("c.qasm").apply(np.eye(16)[0]) - state) <= 0.05
+
+
 @pytest.mark.parametrize("output", ["m.npy", "m.csv", "m.json", "m.txt"])
 @pytest.mark.parametrize("method", ["auto", "qubiter"])
 def test_decompile_undoes_compile(run, method, output):

@@ -4,8 +4,6 @@ Its inverse must take some given columns to where qubit 0 is |0⟩. What it does
 step before makes up for it. So r columns on w qubits set only r·2**(w − 1) conditions, fewer than an isometry's.
 """
 
-import math
-
 import numpy as np
 
 from muxlab.base.progress import Monitor
@@ -21,13 +19,14 @@ SLACK = {"fast": 0.025, "high": 0.005}
 _PACES = {"fast": Pace(0.3, 8, 0.8, 100), "high": Pace(0.3, 25, 0.85, 400)}
 #: Each count gets this many random starts divided by its CNOTs, as small patterns are cheap and often stall.
 _STARTS_BY_CNOTS = {"fast": 24, "high": 200}
-#: After this many longer patterns, the columns are given up. None has been seen to need more than four.
+#: After this many longer patterns, the columns are given up.
 _MOST_LENGTHENINGS = 12
 
 
 def least_cnots(qubits: int, rank: int, slack: float = 0.0) -> int:
     """A CNOT brings two real angles or four complex ones, and so meets two conditions. The fresh qubit meets one."""
-    return math.ceil(((rank << (qubits - 1)) - 1) / 2 * (1 + slack) - 0.5 * (slack > 0)) if qubits > 1 else 0
+    conditions = (rank << (qubits - 1)) - 1
+    return int((conditions * (1 + slack) + 1) / 2)
 
 
 def undone(ansatz: Ansatz, columns: Array) -> Array:

@@ -46,6 +46,8 @@ class Entry:
 
 
 class FloatingSearch:
+    """Keeps a pool of fitted circuits, one of each shape. Their `level` is the logarithm of their distance."""
+
     def __init__(self, target: Array, edges: list[Pair] | None, seed: int, monitor: Monitor) -> None:
         self._overlap, self._allowed = Overlap(target), np.array(allowed_pairs(bits_for(len(target)), edges))
         self._rng, self._monitor = np.random.default_rng(seed), monitor
@@ -61,6 +63,7 @@ class FloatingSearch:
         return self._overlap.work
 
     def add(self, start: Ansatz) -> Entry:
+        """Fit a circuit, and keep it if it is the best of its shape."""
         before = self.work
         pace = Pace(_FIRST_DAMPING, _PATIENCE, math.exp(-_WORTHWHILE_CNOTS * self._slope), _MOST_STEPS)
         ansatz, distance = fitted(self._overlap, moves.reordered(start, self._rng), pace, self._monitor)
@@ -75,12 +78,14 @@ class FloatingSearch:
         return entry
 
     def best(self, most: float) -> Entry:
+        """The nearest circuit of at most so many CNOTs."""
         return min((e for k, e in self.records.items() if k <= most), key=lambda e: (e.level, e.cnots))
 
     def climb(self, top: int, work: float) -> None:
         """Lengthen the best circuit to `top`, in strides that are long enough to get there within the work."""
         entry = self.best(top)
-        fits = max(1, int(work / max(2 * self._work_of_fit, 1e-9)))
+        # Listing the moves takes about as long as the fit.
+        fits = max(1, int(work / (2 * self._work_of_fit)))
         stride = (top - entry.cnots) / fits
         while entry.cnots < top - 1 and entry.distance > SOLVED and not self._monitor.stopped:
             shortlist = max(self._shortlist, int(_SHORTLIST_PER_CNOT * stride))
@@ -93,6 +98,7 @@ class FloatingSearch:
                     chosen.append(move)
                     cnots += move.cnots
             entry.left[UP], entry.tried[UP] = found[1:], entry.tried[UP] + 1
+            # From the end of the circuit, so that the places of the others stay right.
             ansatz = entry.ansatz
             for move in sorted(chosen, key=lambda move: (-move.place, -move.cnots)):
                 ansatz = moves.inserted(ansatz, move)
@@ -120,6 +126,7 @@ class FloatingSearch:
         self._slope = min(max(slope, _FLATTEST), _STEEPEST)
 
     def _try(self, direction: int, floor: int, top: int) -> bool:
+        """Make one move in this direction. False if there is none left."""
         self._measure_slope(floor, top)
         solved = min((k for k, e in self.records.items() if e.distance <= SOLVED), default=math.inf)
         open_ = [

@@ -1,7 +1,8 @@
 """Damped Gauss–Newton steps on the singles of an ansatz, in real arithmetic where the state is real.
 
-A real state has half the parameters of a complex one, and a real ansatz has half the angles, so it needs as many CNOTs.
-But it needs only half of those that a complex ansatz of the same size could serve, and a step takes an eighth the time.
+A real state has half the parameters of a complex one, and a real ansatz half the angles for each CNOT. So real singles
+cost no CNOTs, and a step takes an eighth of the time. The residual is the caller's, which lets a staircase's step
+leave a whole subspace free.
 """
 
 from functools import lru_cache

@@ -60,6 +60,7 @@ def insertions(overlap: Overlap, ansatz: Ansatz, allowed: Array, shortlist: int)
     slopes = (
         overlap.environments(overlap.backward(damping), stages, pairs).reshape(-1, 16) @ couplings.reshape(-1, 16).T
     ).real
+    # A fresh qubit's gain costs half the CNOTs.
     best = np.argsort(-(slopes**2).sum(axis=1) * np.where(is_fresh, 2, 1), kind="stable")[:shortlist]
     changes = np.broadcast_to(couplings, (len(best), *couplings.shape))
     gram, pull = overlap.beyond_fit(stages[best], pairs[best], changes, damping)

@@ -13,6 +13,8 @@ from muxlab.linalg.precision import noise_in_entries
 from muxlab.linalg.sparse_states import SparseState, checked_state
 from muxlab.synthesis.budget import Budget
 from muxlab.synthesis.chip import chip_for
+from muxlab.synthesis.chooser import pareto_front
+from muxlab.synthesis.portfolio import AUTO
 from muxlab.synthesis.result import Result, with_target
 from muxlab.synthesis.states.methods import STATE_PORTFOLIO
 from muxlab.synthesis.states.sparse_input import portfolio_for
@@ -47,8 +49,10 @@ def prepare_state(
         max_error: Find the fewest CNOTs within this distance between the vectors. With no budget, the circuit is exact.
         max_infidelity: Find the fewest CNOTs within this infidelity.
         max_cnots: Find the least infidelity within this many CNOTs.
-        method: "auto" takes the best of all the methods. "walsh" is the cascade of multiplexors.
-        effort: With "high", the searches take about twenty times as long.
+        method: "auto" takes the best of them all. By name there are "walsh", a cascade of multiplexors; "staircase",
+            for a matrix-product state; "growing", a search gate by gate; "schmidt", for two halves; "sparse"; and
+            "numerical", for up to 8 qubits. One that finds nothing gives a notice, and a long exact circuit.
+        effort: With "high", the searches take about twelve times as long.
         probabilities: Whether the numbers are probabilities or counts, whose square roots are the amplitudes.
         num_qubits: The circuit's qubits, if the state has more than its largest index shows.
         device: A `Device` on whose edges the CNOTs must lie. The result's `layout` says where its qubits go.
@@ -59,10 +63,11 @@ def prepare_state(
         cancel: A `threading.Event`. Once it is set, return the best so far.
 
     Returns:
-        The circuit, and its distance from the normalised state.
+        The circuit, and its distance from the normalised state. `chosen` names the method that won.
 
     Raises:
-        InputError: If the numbers are no state, if it is dense on more than 24 qubits, or if two budgets are given.
+        InputError: If the numbers are no state, if it is dense on more than 24 qubits, if two budgets are given,
+            or if the method is unknown or cannot take so many qubits.
 
     Example:
         >>> prepare_state(np.array([1, 0, 0, 0, 0, 0, 0, 1]) / np.sqrt(2)).circuit.cnot_count
@@ -89,3 +94,15 @@ def state_task(checked: Array | SparseState, method: str, effort: str, noise: fl
 def state_frontier(state: Array, monitor: Monitor) -> list[Result]:
     """The circuits for a unit vector that no other beats in both CNOTs and infidelity, by rising CNOT count."""
     return STATE_PORTFOLIO.frontier(np.asarray(state), monitor, noise=noise_in_entries(state))
+
+
+def frontiers_by_method(state: Array, monitor: Monitor) -> dict[str, list[Result]]:
+    """`state_frontier` under "auto", and from the same search, the frontier of each method that took part."""
+    offered: dict[str, list[Result]] = {}
+
+    def kept(result: Result) -> Result:
+        offered.setdefault(result.chosen or AUTO, []).append(result)
+        return result
+
+    best = STATE_PORTFOLIO.frontier(np.asarray(state), monitor, adapt=kept, noise=noise_in_entries(state))
+    return {AUTO: best, **{name: pareto_front(results) for name, results in offered.items()}}

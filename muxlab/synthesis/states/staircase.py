@@ -13,13 +13,15 @@ from muxlab.synthesis.result import Result
 from muxlab.synthesis.states.disentanglers import SLACK
 from muxlab.synthesis.states.matrix_product import MatrixProduct, Order, chains_for
 from muxlab.synthesis.states.real_ansatz import gates_from_zero
-from muxlab.synthesis.states.staircase_plans import Plan, built, plan_for, plans_for
+from muxlab.synthesis.states.staircase_plans import Plan, built, plans_for
 from muxlab.synthesis.states.state_method import StateMethod, spread
 
 #: Plans of this much work take about 3 s and 30 s.
 _MOST_WORK = {"fast": 1.5e6, "high": 6e6}
 #: Plans below this take no time worth a progress bar, and are finished even when the call is stopped.
 _SLIGHT_WORK = 1e3
+#: Of the error of an exact circuit, this share may be truncation. The steps' own rounding is orthogonal to it.
+_TRUNCATED_SHARE = 0.95
 
 
 class Staircase(StateMethod):
@@ -43,9 +45,9 @@ class Staircase(StateMethod):
     def exact_circuits(self, monitor: Monitor) -> Iterator[Result]:
         if self.is_idle:
             return
-        plans = [plan_for(chain, [len(values) for values in chain.spectra]) for chain in self._chains]
-        for plan in sorted(plans, key=lambda plan: plan.cnots()):
-            if plan.chain.loss <= self.tolerance**2 and plan.work <= _MOST_WORK[self.effort]:
+        # Rounding in the input looks like a high rank, so the whole tolerance goes on leaving it out.
+        for plan in self._ladder:
+            if plan.is_within((_TRUNCATED_SHARE * self.tolerance) ** 2):
                 yield from filter(self.is_exact, self._if_it_may_win(plan, monitor))
 
     def approximations(self, monitor: Monitor) -> Iterator[Result]:
@@ -53,11 +55,11 @@ class Staircase(StateMethod):
             return
         if self.budget.max_cnots is None:
             for plan in self._ladder:
-                if plan.least_loss <= self.most_loss and plan.chain.truncated(plan.ranks)[1] <= self.most_loss:
+                if plan.is_within(self.most_loss):
                     yield from self._if_it_may_win(plan, monitor)
             return
         for plan in reversed(self._ladder):
-            if self.chooser.best is None or plan.least_loss < self.chooser.best.infidelity:
+            if self.chooser.best is None or plan.is_within(self.chooser.best.infidelity):
                 yield from self._if_it_may_win(plan, monitor)
 
     def frontier(self, monitor: Monitor) -> Iterator[Result]:
@@ -71,10 +73,10 @@ class Staircase(StateMethod):
                 yield from self._if_it_may_win(plans[place], monitor)
 
     def _if_it_may_win(self, plan: Plan, monitor: Monitor) -> Iterator[Result]:
-        # Of plans that promise the same, one is enough unless it is quick.
-        most = self.chooser.most_cnots - (plan.work > _SLIGHT_WORK and self.budget.max_cnots is None)
         if (plan.chain.order, plan.ranks) in self._built:
             return
+        # Of plans that promise the same, one is enough unless it is quick.
+        most = self.chooser.most_cnots - (plan.work > _SLIGHT_WORK and self.budget.max_cnots is None)
         if plan.cnots(SLACK[self.effort]) - plan.doubtful_cnots > most:
             return
         self._built.add((plan.chain.order, plan.ranks))

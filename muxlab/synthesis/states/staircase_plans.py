@@ -28,6 +28,9 @@ class Plan(NamedTuple):
     def cnots(self, slack: float = 0.0) -> int:
         return sum(least_cnots(*step, slack) for step in self.steps)
 
+    def is_within(self, loss: float) -> bool:
+        return self.least_loss <= loss and self.chain.truncated(self.ranks)[1] <= loss
+
     @property
     def doubtful_cnots(self) -> int:
         """A step on two qubits and two columns may take one CNOT fewer."""

@@ -20,7 +20,7 @@ from muxlab.synthesis.walsh.starts import start_within_radius
 _RADII, _RUNG_EFFORT = 0.995 * 10 ** np.arange(-3.5, -0.2, 0.25), 0.4
 #: With more angles than this, the ladder takes over a second.
 _MOST_ANGLES = 2048
-#: The ladder has not been seen to beat a single search by this factor.
+#: The ladder is skipped if a single search has this many times the CNOTs to beat. Luck makes up less than that.
 _HOPELESS_RATIO = 1.6
 
 
