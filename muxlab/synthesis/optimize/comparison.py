@@ -1,4 +1,8 @@
-"""Before and after: which CNOTs of a circuit were changed together, and what each such block saved and cost."""
+"""Before and after: which CNOTs of a circuit were changed together, and what each such block saved and cost.
+
+A rewritten block has no gate in common with the old one. To say about where a later change lies in the circuit that was
+given, each new CNOT stands in for an old one nearby.
+"""
 
 from collections import defaultdict
 from collections.abc import Sequence
@@ -9,19 +13,26 @@ import numpy as np
 from muxlab.circuits.circuit import Circuit, gates_of
 from muxlab.circuits.gates import Kind
 from muxlab.synthesis.optimize.draft import Change, Draft
+from muxlab.synthesis.optimize.operations import Operation, Operations
 from muxlab.synthesis.result import Result, changed
+
+#: Sharing a qubit with an old coupling counts as much as being this many places nearer to it.
+_PLACES_PER_QUBIT = 10
 
 
 class ChangedBlock(NamedTuple):
     qubits: tuple[int, ...]
     #: The methods that changed it, the one that saved most first.
     methods: tuple[str, ...]
-    saved: int
     #: The sum of its own errors, or 0 if it is exact. The sum over all blocks bounds the circuit's error.
     error: float
     #: The places of its CNOTs in the circuit that was given, and in the result.
     before: tuple[int, ...]
     after: tuple[int, ...]
+
+    @property
+    def saved(self) -> int:
+        return len(self.before) - len(self.after)
 
 
 class Comparison(NamedTuple):
@@ -43,53 +54,69 @@ def comparison_of(result: Result) -> Comparison | None:
     return result._comparison
 
 
+def standing_in(new: Operations, old: Operations) -> list[Operation]:
+    """`new`, with each coupling given the origin of another old one: the nearest in its qubits and its place."""
+    result, couplings = list(new), [operation for operation in old if operation.is_coupling]
+    places = [place for place, operation in enumerate(new) if operation.is_coupling]
+    if not places:
+        return result
+    ends, old_ends = np.array([new[place].qubits for place in places]), np.array([each.qubits for each in couplings])
+    shared = (ends[:, None, :, None] == old_ends[None, :, None, :]).sum(axis=(2, 3))
+    costs = np.abs(np.linspace(0, len(couplings), len(places))[:, None] - np.arange(len(couplings)))
+    costs -= _PLACES_PER_QUBIT * shared
+    for place, row in zip(places, costs, strict=True):
+        nearest = int(row.argmin())
+        costs[:, nearest] = np.inf
+        result[place] = Operation(new[place].qubits, new[place].axes, 0.0, couplings[nearest].origin)
+    return result
+
+
 def changed_blocks(draft: Draft, after: Circuit, qubits: Sequence[int]) -> tuple[ChangedBlock, ...]:
-    """`after` is the draft's circuit, in which its qubit j is `qubits[j]`."""
-    groups = _groups(draft.changes)
+    """`after` is the draft's circuit, in which its qubit j is `qubits[j]`.
+
+    Exact changes often span the circuit, so the approximations among them are blocks of their own.
+    """
+    exact, rough = (_overlapping([c for c in draft.changes if bool(c.error) == kind]) for kind in (False, True))
+    groups = exact + rough
+    owners = {origin: number for number, group in enumerate(groups) for change in group for origin in change.origins}
     places = np.flatnonzero(gates_of(after).kinds == Kind.CX).tolist()
     origins = [operation.origin for operation in draft.operations if operation.is_coupling]
-    written, members = defaultdict(list), defaultdict(list)
+    taken, written = defaultdict(list), defaultdict(list)
+    for origin, number in sorted(owners.items()):
+        taken[number].append(origin)
     for place, origin in zip(places, origins, strict=True):
-        written[groups.get(origin)].append(place)
-    for number, change in enumerate(draft.changes):
-        members[groups[~number]].append(change)
-    blocks = [_block(changes, written[group], qubits) for group, changes in members.items()]
+        written[owners.get(origin)].append(place)
+    blocks = [_block(groups[number], before, written[number], qubits) for number, before in taken.items()]
     return tuple(sorted(blocks, key=lambda block: (-block.error, -block.saved)))
 
 
-def _block(changes: list[Change], after: list[int], qubits: Sequence[int]) -> ChangedBlock:
+def _block(changes: list[Change], before: list[int], after: list[int], qubits: Sequence[int]) -> ChangedBlock:
     savings: dict[str, int] = defaultdict(int)
     for change in changes:
         savings[change.method] += change.saved
     return ChangedBlock(
         tuple(sorted({qubits[qubit] for change in changes for qubit in change.qubits})),
         tuple(sorted(savings, key=lambda method: -savings[method])),
-        sum(savings.values()),
         sum(change.error for change in changes),
-        tuple(sorted({origin for change in changes for origin in change.origins if origin >= 0})),
+        tuple(before),
         tuple(after),
     )
 
 
-def _groups(changes: Sequence[Change]) -> dict[int, int]:
-    """A label for each origin that a change took or wrote. Changes that build on one another have the same.
-
-    An approximation stays apart from the exact changes beneath it, which often span the circuit.
-    """
+def _overlapping(changes: list[Change]) -> list[list[Change]]:
+    """The changes, in groups that share no CNOT with one another."""
     parents: dict[int, int] = {}
-    inexact: set[int] = set()
 
     def root(origin: int) -> int:
-        while parents[origin] != origin:
-            parents[origin] = parents[parents[origin]]
+        while (parent := parents.setdefault(origin, origin)) != origin:
+            parents[origin] = parents[parent]
             origin = parents[origin]
         return origin
 
-    for number, change in enumerate(changes):
-        own = parents[~number] = ~number
-        earlier = {root(origin) for origin in change.origins if origin in parents}
-        if change.error or earlier & inexact:
-            inexact.add(own)
-        joined = earlier & inexact if change.error else earlier
-        parents |= dict.fromkeys([*joined, *(origin for origin in change.origins if origin not in parents)], own)
-    return {origin: root(origin) for origin in parents}
+    for change in changes:
+        for origin in change.origins:
+            parents[root(origin)] = root(change.origins[0])
+    groups = defaultdict(list)
+    for change in changes:
+        groups[root(change.origins[0])].append(change)
+    return list(groups.values())

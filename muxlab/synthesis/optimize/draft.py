@@ -20,7 +20,7 @@ _MOST_ROUNDS = 12
 
 
 class Change(NamedTuple):
-    """One replacement. Its number is its place in the draft's list."""
+    """One replacement."""
 
     method: str
     #: The origins of the couplings that it took out.

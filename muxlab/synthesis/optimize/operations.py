@@ -29,7 +29,7 @@ class Operation(NamedTuple):
     qubits: tuple[int, ...]
     axes: tuple[int, ...]
     angle: float = 0.0
-    #: Where a coupling comes from: its place in the user's circuit, or ~n if change number n wrote it.
+    #: For a coupling, the place in the user's circuit of the CNOT that it is, or stands in for.
     origin: int = 0
 
     @property
@@ -61,9 +61,9 @@ def inverse(operations: Operations) -> list[Operation]:
     return [Operation(qubits, axes, 0.0 - angle, origin) for qubits, axes, angle, origin in reversed(operations)]
 
 
-def renamed(operations: Operations, names: Sequence[int] | Mapping[int, int], origin: int = 0) -> list[Operation]:
-    """The operations with qubit j called `names[j]`, and all of one origin."""
-    return [Operation(tuple([names[q] for q in qubits]), axes, angle, origin) for qubits, axes, angle, _ in operations]
+def renamed(operations: Operations, names: Sequence[int] | Mapping[int, int]) -> list[Operation]:
+    """The operations with qubit j called `names[j]`, and without their origins."""
+    return [Operation(tuple([names[q] for q in qubits]), axes, angle) for qubits, axes, angle, _ in operations]
 
 
 def applied(operations: Operations, columns: Array) -> Array:

@@ -109,8 +109,10 @@ class Optimizer:
         if not any(change.error for change in draft.changes[len(given.changes) :]):
             draft = exact
         for _ in range(_PRICES):
+            if monitor.stopped:
+                break
             before, draft = draft, rounded(draft, self._left(draft))
-            if draft is before or monitor.stopped:
+            if draft is before:
                 break
             draft = self._remeasured(draft)
         return draft if draft is exact else self._restructured(draft, searching)

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 from muxlab.base.progress import UNMONITORED, Cancelled, Monitor
 from muxlab.synthesis.optimize.blocks import Block, EdgeSet, Offer
+from muxlab.synthesis.optimize.comparison import standing_in
 from muxlab.synthesis.optimize.draft import Change, Draft
 from muxlab.synthesis.optimize.operations import Operation, Operations, cnots_in, renamed
 from muxlab.synthesis.optimize.spending import purchases
@@ -52,7 +53,7 @@ class Sweeper:
         changes: list[Change] = []
         for place, (block, qubits), offer in zip(places, posed, chosen, strict=True):
             if offer is not None:
-                result[place] = renamed(offer.operations, qubits, ~(len(draft.changes) + len(changes)))
+                result[place] = standing_in(renamed(offer.operations, qubits), pieces[place])
                 own_error = 0.0 if offer.is_exact else offer.error
                 changes.append(Change.of(solver.name, pieces[place], block.cnots - offer.cnots, own_error))
                 phase, error = math.remainder(phase + offer.phase, math.tau), error + offer.error

@@ -10,9 +10,10 @@ import numpy as np
 
 from muxlab.base.errors import InputError, notify, quote
 from muxlab.base.extras import require
+from muxlab.base.tolerances import ROUNDING
 from muxlab.circuits.adapters import matrix_of, toolkit_of
 from muxlab.circuits.circuit import Circuit, gates_of
-from muxlab.circuits.gates import MAX_QUBITS, Gates, cnot
+from muxlab.circuits.gates import GATES, MAX_QUBITS, Gates, Kind, cnot
 from muxlab.circuits.simplify import one_qubit_gates, without_idle_rotations
 from muxlab.linalg.arrays import Array
 from muxlab.linalg.unitaries import unitary_matrix
@@ -122,6 +123,9 @@ def _compiled(matrix: Array) -> Circuit:
 def _compiled_once(entries: bytes, size: int) -> Circuit:
     matrix = np.frombuffer(entries, dtype=complex).reshape(size, size)
     if size == 2:
+        for kind, info in GATES.items():
+            if kind > Kind.CX and np.abs(matrix - info.matrix).max() <= ROUNDING:
+                return Circuit(1, Gates.of(kind, 0))
         gates, phase = one_qubit_gates(unitary_matrix(matrix, 1), 0)
         return Circuit(1, without_idle_rotations(gates), phase)
     pair = next((pair for pair, known in _CNOTS.items() if np.array_equal(matrix, known)), None)
