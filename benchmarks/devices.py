@@ -14,6 +14,7 @@ from benchmarks.angles import KINDS, OTHER_FUNCTIONS, angles
 from benchmarks.report import table
 from muxlab import Device
 from muxlab.examples import STATES, grid
+from muxlab.synthesis.warm_up import warm_up
 
 DEVICES = {"line": Device.line(12), "heavy-hex": Device.heavy_hex(5), "grid": Device.grid(4, 4)}
 HEADER = ["any pairs", *(f"{name}: {who}" for name in DEVICES for who in ("Qiskit", "muxlab")), "slowest, s"]
@@ -42,19 +43,15 @@ def _row(name: str, synthesise: Synthesis) -> list[Any]:
     return [name, circuit.cnot_count, *counts, max(times)]
 
 
-def _warm_up() -> None:
-    muxlab.approximate(angles("sine", 4), max_error=0.05, device=DEVICES["line"])
-
-
 def _with_means(cases: dict[str, Any]) -> str:
-    _warm_up()
+    warm_up()
     rows = [_row(name, partial(muxlab.approximate, phi, max_error=0.01)) for name, phi in cases.items()]
     means = [cell for c in (2, 4, 6) for cell in ("", geometric_mean(row[c + 1] / row[c] for row in rows))]
     return table(["angles", *HEADER], [*rows, ["**÷ Qiskit, geometric mean**", "", *means, ""]])
 
 
 def other_targets() -> str:
-    _warm_up()
+    warm_up()
     noise = np.random.default_rng(0).random(256)
     cases = {
         "random multiplexor, 8 controls, exact": partial(muxlab.approximate, noise),
@@ -71,19 +68,24 @@ def other_targets() -> str:
     return table(["target", *HEADER], [_row(*case) for case in cases.items()])
 
 
-def simulated_fidelity(result: muxlab.Result, state: Any, backend: Any, simulator: Any) -> float:
+def simulated_fidelities(results: list[muxlab.Result], state: Any, backend: Any) -> list[float]:
     """⟨ψ|ρ|ψ⟩ under the backend's noise. Raises if Qiskit has to add a two-qubit gate."""
     from qiskit import transpile
+    from qiskit_aer import AerSimulator
 
-    circuit = transpile(result.circuit.to_qiskit(), backend, initial_layout=result.layout, optimization_level=1)
-    assert sum(len(step.qubits) == 2 for step in circuit.data) <= result.circuit.cnot_count
-    circuit.save_density_matrix(result.layout)
-    density = simulator.run(circuit, shots=1).result().data()["density_matrix"].data
-    return float(np.vdot(state, density @ state).real)
+    circuits = []
+    for result in results:
+        circuit = transpile(result.circuit.to_qiskit(), backend, initial_layout=result.layout, optimization_level=1)
+        assert sum(len(step.qubits) == 2 for step in circuit.data) <= result.circuit.cnot_count
+        circuit.save_density_matrix(result.layout)
+        circuits.append(circuit)
+    run = AerSimulator.from_backend(backend, method="density_matrix").run(circuits, shots=1).result()
+    return [
+        float(np.vdot(state, run.data(number)["density_matrix"].data @ state).real) for number in range(len(results))
+    ]
 
 
 def against_aer() -> str:
-    from qiskit_aer import AerSimulator
     from qiskit_ibm_runtime.fake_provider import FakeBrisbane, FakeFez, FakeTorino
 
     rng, rows = np.random.default_rng(0), []
@@ -96,11 +98,9 @@ def against_aer() -> str:
         (FakeBrisbane(), "random", 4),
     ):
         state, device = STATES[name](qubits, rng), Device.from_qiskit(backend)
-        simulator = AerSimulator.from_backend(backend, method="density_matrix")
-        in_aer = partial(simulated_fidelity, state=state, backend=backend, simulator=simulator)
         sweep = [muxlab.prepare_state(state, max_infidelity=limit, device=device) for limit in SWEPT_INFIDELITIES]
         best = muxlab.prepare_state(state, device=device, goal="fidelity")
-        *swept, chosen = simulated = list(map(in_aer, [*sweep, best]))
+        *swept, chosen = simulated = simulated_fidelities([*sweep, best], state, backend)
         pairs = zip([*sweep, best], simulated, strict=True)
         gap = max(abs(result.expected_fidelity - fidelity) for result, fidelity in pairs if fidelity > 0.7)
         figures = (swept[0], max(swept), chosen, best.expected_fidelity, gap)

@@ -7,9 +7,7 @@ settings.load_profile("seeded")
 
 
 def pytest_collection_finish(session):
-    """Compile the search once, here, so that no test's notebook or server is the one to say that it is doing so."""
-    from muxlab.synthesis.states import overlap
-    from muxlab.synthesis.walsh import searches
+    """Compile the searches once, here, so that no test's notebook or server is the one to say that it is doing so."""
+    from muxlab.synthesis.warm_up import warm_up
 
-    searches.warm_up()
-    overlap.warm_up()
+    warm_up()

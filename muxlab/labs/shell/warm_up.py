@@ -1,14 +1,11 @@
 """Getting workers ready in the background, so that a visitor's first search waits for no import and no compiler."""
 
-import pkgutil
 import threading
 from contextlib import suppress
 
 from muxlab.base.errors import WorkerError
 from muxlab.workers.pool import Call, usable_cores
 
-#: Functions that load compiled code by using it once, the most needed first. Only the workers import them.
-WARM_UPS = ("muxlab.synthesis.walsh.searches:warm_up",)
 #: A page computes its result and a frontier at once.
 _WORKERS = 2
 
@@ -19,11 +16,11 @@ _is_running = threading.Lock()
 def load_everything() -> None:
     """What a worker does."""
     from muxlab.labs.registry import LABS
+    from muxlab.synthesis.warm_up import warm_up
 
     for lab in LABS.values():
         lab.model.fields()
-    for name in WARM_UPS:
-        pkgutil.resolve_name(name)()
+    warm_up()
 
 
 def start() -> None:

@@ -7,7 +7,7 @@ from muxlab.linalg.arrays import Array
 from muxlab.linalg.rotations import dagger
 from muxlab.synthesis.numerical.ansatz import Ansatz
 from muxlab.synthesis.states.gauss_newton import CZ_SIGNS, real_rows, stages, tangents
-from muxlab.synthesis.states.real_ansatz import product_ansatz, wires_of
+from muxlab.synthesis.states.real_ansatz import wires_of
 
 #: Work is counted, not timed, so that results repeat. These are the seconds that the benchmarks' machine takes for
 #: a call from Python, for an amplitude in a loop over one vector or over many at once, and for a term of a product.
@@ -136,11 +136,3 @@ class Overlap:
             np.insert(matrices, gaps, np.diag(CZ_SIGNS), axis=0),
             np.append(np.arange(qubits), after_cz),
         )
-
-
-def warm_up() -> None:
-    """Load the compiled code ahead of the first search. In a fresh installation, this compiles it."""
-    for kind in (float, complex):
-        overlap, ansatz = Overlap(np.eye(4, dtype=kind)[0]), product_ansatz(np.eye(2, dtype=kind))
-        overlap.linearise(ansatz)
-        overlap.environments(overlap.trail, np.arange(2), overlap.pairs)

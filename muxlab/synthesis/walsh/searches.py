@@ -11,14 +11,14 @@ from itertools import islice
 
 import numpy as np
 
-from muxlab.base.progress import UNMONITORED, Monitor
+from muxlab.base.progress import Monitor
 from muxlab.base.tolerances import ROUNDING
 from muxlab.linalg.arrays import Array, bits_for
 from muxlab.synthesis.walsh.fitting import FIRST_STEP, Fit, refit, spread
 from muxlab.synthesis.walsh.limits import problems_within_reach
 from muxlab.synthesis.walsh.plans import Plan, largest_terms, plan_along, plan_for
-from muxlab.synthesis.walsh.problems import Problem, WorstAngle
-from muxlab.synthesis.walsh.starts import start_within_cnots, walk_along, walk_within_cnots
+from muxlab.synthesis.walsh.problems import Problem
+from muxlab.synthesis.walsh.starts import walk_along, walk_within_cnots
 
 _FIT_STEPS_PER_ROUND = 3
 
@@ -193,8 +193,3 @@ def fewest_terms(problem: Problem, radius: float, monitor: Monitor) -> Plan:
         count = fewest - max(1, int(fewest * step))
         search.walk = np.argpartition(-np.abs(search.fit.wanted), count)[:count]
     return plan_for(problem, best)
-
-
-def warm_up() -> None:
-    """Load the compiled code ahead of the first search. In a fresh installation, this compiles it."""
-    least_distance(start_within_cnots(WorstAngle(np.sqrt(np.arange(8.0))), 2), 2, UNMONITORED, effort=0.001)

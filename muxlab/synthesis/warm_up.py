@@ -1,0 +1,45 @@
+"""Loading each piece of compiled code by using it once. In a fresh installation, that compiles it."""
+
+import numpy as np
+
+from muxlab.base.progress import UNMONITORED
+from muxlab.circuits.circuit import Circuit
+from muxlab.devices.device import Device
+from muxlab.synthesis.multiplexors.approximation import approximate
+from muxlab.synthesis.numerical.levenberg_marquardt import best_fit
+from muxlab.synthesis.optimize.optimization import optimize_circuit
+from muxlab.synthesis.states.overlap import Overlap
+from muxlab.synthesis.states.real_ansatz import product_ansatz
+from muxlab.synthesis.walsh.problems import WorstAngle
+from muxlab.synthesis.walsh.searches import least_distance
+from muxlab.synthesis.walsh.starts import start_within_cnots
+
+
+def _walsh_search() -> None:
+    least_distance(start_within_cnots(WorstAngle(np.sqrt(np.arange(8.0))), 2), 2, UNMONITORED, effort=0.001)
+
+
+def _numerical_solver() -> None:
+    best_fit(np.eye(4, dtype=complex)[::-1], [(0, 1)])
+
+
+def _state_search() -> None:
+    for kind in (float, complex):
+        overlap, ansatz = Overlap(np.eye(4, dtype=kind)[0]), product_ansatz(np.eye(2, dtype=kind))
+        overlap.linearise(ansatz)
+        overlap.environments(overlap.trail, np.arange(2), overlap.pairs)
+
+
+def _routing_and_parity_networks() -> None:
+    approximate([0.1, 0.3, 0.8, 1.1], device=Device.line(3), layout=[0, 1, 2])
+
+
+def _circuit_search() -> None:
+    ladder = [("cx", [0, 1]), ("cx", [1, 2]), ("rz", [2], 0.3), ("cx", [1, 2]), ("cx", [0, 1]), ("ry", [0], 0.2)]
+    optimize_circuit(Circuit(3, ladder * 2))
+
+
+def warm_up() -> None:
+    """The most needed first."""
+    for load in (_walsh_search, _numerical_solver, _state_search, _routing_and_parity_networks, _circuit_search):
+        load()
