@@ -49,7 +49,7 @@ def _blocks_html(view: Paged, comparison: Comparison) -> str:
     start, pager = view.page("blocks", _BLOCKS_PER_PAGE, len(comparison.blocks), "blocks")
     shown = enumerate(comparison.blocks[start : start + _BLOCKS_PER_PAGE], start)
     rows = "".join(_row_html(number, block, comparison.share(block)) for number, block in shown)
-    head = "".join(f"<th>{name}</th>" for name in ("Block", "Qubits", "Changed by", "CNOTs saved", "Error", "Share"))
+    head = "".join(f"<th>{name}</th>" for name in ("Block", "Qubits", "Changed by", "CNOTs", "Error", "Share"))
     hint = "The CNOTs of each are marked below. Their errors add up to a bound on the circuit’s."
     return markup.stack(
         markup.heading("Changed blocks", markup.note(hint), pager),
@@ -61,7 +61,8 @@ def _row_html(number: int, block: ChangedBlock, share: float) -> str:
     figures = (
         (markup.number(block.error), f"{share:.0%}" if share >= 0.01 else "< 1%") if block.error else ("exact", "")
     )
-    cells = (_ranges(block.qubits), ", ".join(block.methods[:_MOST_METHODS]), f"{block.saved:,}", *figures)
+    counts = f"{len(block.before):,} → {len(block.after):,}"
+    cells = (_ranges(block.qubits), ", ".join(block.methods[:_MOST_METHODS]), counts, *figures)
     key = markup.key("■", _colour(number), str(number + 1))
     return f"<tr><td>{key}</td>{''.join(f'<td>{escape(cell)}</td>' for cell in cells)}</tr>"
 

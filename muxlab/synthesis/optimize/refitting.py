@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from muxlab.base.progress import UNMONITORED, Monitor
-from muxlab.base.tolerances import NEGLIGIBLE_ENTRY
+from muxlab.base.tolerances import NEGLIGIBLE_ENTRY, NOISE
 from muxlab.circuits.circuit import gates_of
 from muxlab.linalg.arrays import Array
 from muxlab.linalg.kak import cartan, interaction
@@ -33,7 +33,7 @@ def two_qubit_offers(block: Block, limit: float, monitor: Monitor = UNMONITORED)
     for kept in np.array([(0, 0, 0), (np.copysign(np.pi / 4, a), 0, 0), (a, b, 0), coordinates[0]])[: block.cnots]:
         miss = np.abs(kept - coordinates[0]).sum()
         # The error is the sine of about the sum of the misses, and never below a half of that.
-        if miss <= 2 * limit + NEGLIGIBLE_ENTRY:
+        if miss <= 2 * limit + NOISE:
             nearest = after @ interaction(kept[None]) @ before
             offers.append(measured_offer(two_qubit_gates(nearest, NEGLIGIBLE_ENTRY).gates, target))
             if offers[-1].is_exact:
@@ -72,10 +72,10 @@ def _offers(fits: list[Fit], target: Array) -> list[Offer]:
 
 def _shrinking(ansatz: Ansatz, target: Array, limit: float, most_fits: int, monitor: Monitor) -> Iterator[Fit]:
     """Ever shorter fits. A deletion that adds no error is taken at once, and otherwise the one that adds least."""
-    rng, distance, turn = np.random.default_rng(0), 0.0, 0
+    rng, distance, resume_at = np.random.default_rng(0), 0.0, 0
     while ansatz.cnots:
         choices, tried = deletions(ansatz), []
-        for turn in np.roll(np.arange(len(choices)), -turn).tolist():  # noqa: B020
+        for turn in np.roll(np.arange(len(choices)), -resume_at).tolist():
             if most_fits <= 0 or monitor.stopped:
                 break
             most_fits -= max((ansatz.cnots // _CNOTS_PER_FIT) ** 2, 1)
@@ -83,6 +83,7 @@ def _shrinking(ansatz: Ansatz, target: Array, limit: float, most_fits: int, moni
             if not found.is_exact and distance == 0 and found.distance < _PROMISING:
                 found = fit(found.ansatz, target)
             tried.append(found)
+            resume_at = turn
             if found.is_exact or found.distance <= distance:
                 break
         allowed = [found for found in tried if found.is_exact or found.distance <= limit]

@@ -60,9 +60,8 @@ _DIGITS_SHARE = 1e-3
 _PRICES = 3
 #: Measuring frees too little until this share of the budget is spent, and sweeping ends when only that one is left.
 _WORTH_MEASURING, _WORTH_SPENDING = 0.3, 0.05
+#: Up to this many CNOTs, the numerical passes take only seconds.
 _CNOTS_FOR_TWO_ENDINGS = 300
-#: Rounding in the measurement must not take the error over the limit.
-_MARGIN = 1 - 1e-9
 _UNLIMITED = 1 << 30
 
 
@@ -70,7 +69,7 @@ class Optimizer:
     """One call's search. `measure` gives a draft's true error, or its bound where that would take too long."""
 
     def __init__(self, sweeper: Sweeper, limit: float, effort: Effort, measure: Callable[[Draft], float]) -> None:
-        self._sweeper, self._limit, self._effort, self._measure = sweeper, limit * _MARGIN, effort, measure
+        self._sweeper, self._limit, self._effort, self._measure = sweeper, limit, effort, measure
         self._measured: Draft | None = None
 
     def run(self, draft: Draft, monitor: Monitor) -> Draft:

@@ -23,6 +23,8 @@ METHOD = "optimize"
 _MEASURED_QUBITS, _MEASURED_WORK = 10, 3000 * 4**10
 #: A circuit of fewer CNOTs is done about as soon as worker processes have started.
 _CNOTS_FOR_THE_POOL = 400
+#: This much of the budget is kept for the rounding of the exact passes, which comes to about a quarter of it.
+_ROUNDING_PER_GATE = 1e-14
 #: No two unitaries are further apart.
 _LARGEST_ERROR = 2.0
 
@@ -36,7 +38,8 @@ def shortened(
         executor = SERIAL
     reference = _Reference(circuit)
     sweeper = Sweeper(edges_within(reference.qubits, edges), executor)
-    optimizer = Optimizer(sweeper, min(limit, _LARGEST_ERROR), EFFORTS[effort], reference.error_of)
+    to_spend = max(min(limit, _LARGEST_ERROR) - _ROUNDING_PER_GATE * len(circuit), 0.0)
+    optimizer = Optimizer(sweeper, to_spend, EFFORTS[effort], reference.error_of)
     draft = optimizer.run(Draft.of(reference.compact), monitor)
     result = reference.result(draft) if draft.cnots < circuit.cnot_count else unchanged(circuit)
     return changed(result, stopped_early=monitor.stopped)

@@ -16,6 +16,7 @@ from muxlab.synthesis.optimize.conversion import operations_of
 from muxlab.synthesis.optimize.cutting import Gather, Gathered, Piece, cut, width_of
 from muxlab.synthesis.optimize.operations import QUARTER_TURN, Operation, Operations, X, Y, Z, inverse, renamed, turn
 from muxlab.synthesis.optimize.pauli_network import MAX_WIDTH, network_offers
+from muxlab.synthesis.optimize.peephole import cancelled
 from muxlab.synthesis.optimize.tableau import Pauli, Tableau, rotations_in
 
 #: Shorter stretches are left to the other methods.
@@ -95,8 +96,6 @@ class _Growth:
 def stretch_offers(block: Block, limit: float, monitor: Monitor = UNMONITORED) -> list[Offer]:
     """The stretch's diagonal at several errors up to `limit`, each followed by what its couplings leave over."""
     leftover = _leftover(block)
-    if leftover is None:
-        return []
     rotations, _ = rotations_in(block.operations, block.width)
     ends = Counter((q, r.string.axis_on(q)) for r in rotations for q in range(block.width) if r.string.axis_on(q))
     # The highest qubit walks through all the terms that it is in, as a multiplexor's target does.
@@ -116,9 +115,11 @@ def stretch_offers(block: Block, limit: float, monitor: Monitor = UNMONITORED) -
     return offers
 
 
-def _leftover(block: Block) -> Offer | None:
-    """A short circuit for the product of the block's couplings."""
-    couplings = tuple(operation for operation in block.operations if operation.is_coupling)
-    if block.width > MAX_WIDTH:
-        return None
-    return next(iter(network_offers(block._replace(operations=couplings), _BEAM, 0)), None)
+def _leftover(block: Block) -> Offer:
+    """A short circuit for the product of the block's couplings. In a walk that comes home, they all cancel."""
+    couplings, _ = cancelled([operation for operation in block.operations if operation.is_coupling])
+    rest, qubits = Block.of(couplings, block.edges)
+    offers = network_offers(rest, _BEAM, 0) if 0 < rest.width <= MAX_WIDTH else []
+    return (
+        offers[0]._replace(operations=renamed(offers[0].operations, qubits)) if offers else Offer(couplings, 0.0, 0.0)
+    )
