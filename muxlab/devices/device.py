@@ -216,6 +216,31 @@ class Device:
         """
         DEVICE_FORMAT.save(path, content_of(self))
 
+    def plot(self, result: Any = None) -> Any:
+        """Draw the chip, with each edge coloured by its error. Dead edges are dotted.
+
+        Args:
+            result: A `Result` for this device. Its qubits are then filled and named, and each edge that it uses is
+                wider and has its count of CNOTs.
+
+        Returns:
+            A HoloViews object, to overlay with `*`, restyle with `.opts` and save with `holoviews.save`.
+
+        Raises:
+            InputError: The result has no layout, or is for another device.
+
+        Example:
+            >>> import muxlab
+            >>> device = Device.line(4, cnot_error=[0.2, 0.01, 0.01])
+            >>> plot = device.plot(muxlab.approximate([0.1, 0.3, 0.8, 1.0], device=device))
+            >>> plot.Segments.Edges["cnots"].tolist()
+            [0, 2, 2]
+        """
+        from muxlab.devices.picture import picture_of
+        from muxlab.plots.devices import chip_overlay
+
+        return chip_overlay(picture_of(self, result))
+
     @property
     def num_qubits(self) -> int:
         """One more than the highest qubit's number."""

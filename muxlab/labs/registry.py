@@ -44,5 +44,6 @@ LABS = {
         Lab("compiler", "Compiler", "Compiler"),
         Lab("gatesets", "Gate sets", "GateSets"),
         Lab("pulses", "Pulses", "Pulses"),
+        Lab("device", "Device", "Device"),
     )
 }

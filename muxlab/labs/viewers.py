@@ -7,6 +7,7 @@ import panel as pn
 
 from muxlab.labs.collection import Labs
 from muxlab.labs.compiler.model import CompilerModel
+from muxlab.labs.device.model import model_of as device_model_of
 from muxlab.labs.gatesets.model import GateSetsModel
 from muxlab.labs.multiplexor.model import model_of
 from muxlab.labs.pulses.model import PulsesModel
@@ -127,3 +128,28 @@ class PulsesLab(_Lab):
 
     def __init__(self, matrix: Any = None, **state: Any) -> None:
         super().__init__(PulsesModel(**_given("matrix", matrix), **state))
+
+
+class DeviceLab(_Lab):
+    """The lab that finds the best circuit for a noisy chip. Show it as a cell's last line, or call `servable()`.
+
+    Args:
+        target: A state's amplitudes, a unitary, a circuit, a `Multiplexor` or a `U2Multiplexor`. With `kind`, a
+            multiplexor's angles or a diagonal's phases. By default, a lognormal distribution.
+        **state: Opening values for the parameters of `model`, such as `device`, `shape` or `cnot_error`.
+
+    Raises:
+        InputError: The target, a name or a value is wrong, or the chip is too small.
+
+    Example:
+        >>> import muxlab
+        >>> model = DeviceLab([0.99, 0, 0, 0.141067], device=muxlab.Device.line(2, cnot_error=0.001)).model
+        >>> model.cnot_count
+        1
+        >>> model.cnot_error = 0.05
+        >>> model.cnot_count, round(model.expected_fidelity, 2)
+        (0, 0.98)
+    """
+
+    def __init__(self, target: Any = None, **state: Any) -> None:
+        super().__init__(device_model_of(target, **state))

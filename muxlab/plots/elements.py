@@ -23,7 +23,7 @@ _MAX_POINTS = 1 << 16
 
 def take_away(chart: Chart) -> Any:
     """An overlay that holds its own points, so that a saved page zooms without Python."""
-    return overlay_of(chart, pieces_of(chart, most=_MAX_POINTS), _load_backends())
+    return overlay_of(chart, pieces_of(chart, most=_MAX_POINTS), load_backends())
 
 
 def load_backend(module: str) -> None:
@@ -34,7 +34,7 @@ def load_backend(module: str) -> None:
         hv.Store.set_current_backend(chosen)
 
 
-def _load_backends() -> list[str]:
+def load_backends() -> list[str]:
     """HoloViews takes options only for loaded back ends, so Matplotlib's is loaded in case it is asked for later."""
     load_backend("bokeh")
     with suppress(ImportError):

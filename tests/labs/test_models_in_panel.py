@@ -45,7 +45,7 @@ def test_every_setting_is_typed_and_documented_and_printing_computes_nothing(lab
 
 @pytest.mark.parametrize("lab", LABS)
 def test_a_param_pane_follows_the_model_and_leaves_it_as_it_is(lab):
-    opening = {"pulses": {"tab": "bounds"}}.get(lab, {})
+    opening = {"pulses": {"tab": "bounds"}, "device": {"size": 2}}.get(lab, {})
     model = LABS[lab].model(**opening)
     pn.Param(model).get_root(Document())
     model.example = "random"

@@ -8,6 +8,7 @@ from muxlab.labs.compiler.drawings import draw_blocks, draw_tree
 from muxlab.labs.compiler.inputs import INPUT, has_unitary, is_isometry, target_of
 from muxlab.labs.compiler.model import MAX_BLOCKS, budgets_for, comparison, tabs_for, tree_nodes
 from muxlab.labs.compiler.plots import Matrices, PinnedErrors
+from muxlab.labs.device.jump import device_button
 from muxlab.labs.multiplexor.circuit_view import Paged, gates_view
 from muxlab.labs.shell import markup
 from muxlab.labs.shell.budget_control import budget_control, budget_text, error_as_budget
@@ -118,7 +119,7 @@ class CompilerPage(Page):
         blocks = _Optional(Text(_blocks_html, self._open_block), _has_blocks)
         gates = _Optional(gates_view("Gates"), lambda state, outcome: state.tab != "changes")
         body = column(pin.layout, errors.layout, panel(tabs.layout), blocks.layout, gates.layout, gap=10)
-        return [*self._sidebar(), pin.button], Group(body, pin, errors, tabs, blocks, gates)
+        return [*self._sidebar(), pin.button, device_button(self)], Group(body, pin, errors, tabs, blocks, gates)
 
     def _sidebar(self) -> list[Any]:
         controls = self.controls

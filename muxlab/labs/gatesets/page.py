@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 from muxlab.labs.compiler.page import MATRIX_SAMPLE
+from muxlab.labs.device.jump import device_button
 from muxlab.labs.gatesets.model import EULER, INPUT, NAMED_GATES, angles_of, gate_in
 from muxlab.labs.gatesets.rounding import Rounding
 from muxlab.labs.gatesets.topics import Elimination, Words, controlled_topic, points_within
@@ -88,7 +89,8 @@ class GateSetsPage(Page):
         return [section("Input"), named, *map(degrees, EULER), section("Circuit"), correct]
 
     def _matrix_controls(self) -> list[Any]:
-        return [section("Input"), InputControl(self.controls, lambda state: INPUT, "Qubits", MATRIX_SAMPLE).layout]
+        source = InputControl(self.controls, lambda state: INPUT, "Qubits", MATRIX_SAMPLE)
+        return [section("Input"), source.layout, device_button(self)]
 
     def cards(self, state: State, outcome: Outcome) -> list[str]:
         result = outcome.result

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from typing import Any
 
 from muxlab.circuits.drawing.shapes import WIRE_GAP
+from muxlab.labs.device.jump import device_button
 from muxlab.labs.multiplexor.basis import basis_html, constancy_html
 from muxlab.labs.multiplexor.circuit_view import ROTATIONS_PER_PAGE, Paged, gates_html, walks_html
 from muxlab.labs.multiplexor.error_ranking import DROP_ORDERS
@@ -82,7 +83,7 @@ class MultiplexorPage(SketchingPage):
         self.controls.follow(circuits.layout, min_height=_circuit_height)
         plots = row(panel(plot.layout, basis=400), panel(tabs.layout, basis=500), gap=10, wrap=True)
         body = Group(column(pin.layout, panel(circuits.layout), plots, gap=10), pin, circuits, plot, tabs)
-        return [*self._input_controls(), *self._method_controls(), pin.button], body
+        return [*self._input_controls(), *self._method_controls(), pin.button, device_button(self)], body
 
     def _choose_method(self, method: str) -> None:
         """A search without a budget would give the exact circuit, so it takes over the error on screen."""

@@ -7,6 +7,7 @@ from bokeh.models import CustomJSTickFormatter
 
 from muxlab.base.errors import InputError
 from muxlab.labs.compiler.page import MATRIX_SAMPLE
+from muxlab.labs.device.jump import device_button
 from muxlab.labs.multiplexor.model import multiplexor_in
 from muxlab.labs.pulses.assembly_view import AssemblyView
 from muxlab.labs.pulses.bounds import bound_cards, bounds_view
@@ -70,7 +71,7 @@ class PulsesPage(Page):
         }
         groups = {
             ("pulse", "circuit"): self._pulse_controls(),
-            ("pulse",): [self._pulse.pin.button],
+            ("pulse",): [self._pulse.pin.button, device_button(self)],
             ("deficit",): [
                 section("Input"),
                 Html(markup.button("phi", "Take the multiplexor lab’s angles"), self._take),

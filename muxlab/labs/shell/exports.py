@@ -10,6 +10,7 @@ _PYTHON = "Copy as Python"
 _GROUPS = {
     "The circuit, to run": {
         "OpenQASM 3": "For Qiskit and most other toolkits",
+        "On the chip": "OpenQASM 3 with the chip’s numbers for the qubits",
         "OpenQASM 2": "For older tools; it has no global phase",
         "Qubiter English": "The gate list that Qubiter reads",
         "SEO": "Qubiter 1.0’s sequence of elementary operations",
@@ -19,6 +20,7 @@ _GROUPS = {
         "Pulse": "The whole pulse as JSON, to load in Python",
         "CSV": "The result as a table, with all digits",
         "Input": "What you gave, as a NumPy array or OpenQASM",
+        "Device": "The chip and its error rates, for Device.load",
         "Diagonal": "The phases of the diagonal that must follow",
         "out_phis.txt": "The approximate angles, as Tucci’s my_moo writes them",
         "out_error.txt": "The error table, as Tucci’s my_moo writes it",

@@ -1,0 +1,1 @@
+"""The Device lab: the best circuit for a noisy chip."""

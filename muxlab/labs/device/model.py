@@ -1,0 +1,205 @@
+"""The state of the Device lab."""
+
+import re
+from collections.abc import Callable, Mapping
+from typing import Any
+
+import numpy as np
+import param
+
+from muxlab.base.errors import InputError, quote
+from muxlab.base.progress import UNMONITORED, Monitor
+from muxlab.circuits.adapters import matrix_of
+from muxlab.circuits.formats.matrices import array_file
+from muxlab.devices.checks import checked_edge
+from muxlab.devices.device import DEAD, DEVICE_FORMAT, Device, content_of
+from muxlab.devices.regions import check_fits
+from muxlab.labs.device.chips import SHAPES, USUAL_ERROR, calibrated_chip, chip_in, normalize_chip
+from muxlab.labs.device.targets import TARGET_FIELDS, TARGETS, normalize_target, qubits_of
+from muxlab.labs.device.trade import Trade
+from muxlab.labs.shell import parameters
+from muxlab.labs.shell.model import CircuitModel
+from muxlab.labs.shell.parameters import ExampleName, NumberOutput, Output
+from muxlab.labs.shell.programs import call, program
+from muxlab.labs.shell.state import Outcome, State, differences
+from muxlab.synthesis.frontiers import task_for
+from muxlab.synthesis.multiplexors.multiplexor import AXES, Multiplexor
+from muxlab.synthesis.multiplexors.u2 import U2Multiplexor
+from muxlab.synthesis.result import Result, changed
+
+#: Each shape goes a little beyond the 156 qubits of IBM's Heron. A device file may be larger.
+MAX_LENGTH, MAX_SIDE, MAX_DISTANCE = 200, 16, 9
+
+
+class DeviceModel(CircuitModel):
+    """A target and a noisy chip. `result` is the circuit of the highest expected fidelity, or the chosen one."""
+
+    LAB = "device"
+    VIEW_ONLY = frozenset({"tab", "cnot_error", "cnots"})
+    SLIDERS = frozenset({"cnot_error", "size", "length", "rows", "columns"})
+
+    tab = param.Selector(objects=["plot", "table"], doc="The open view.")
+    kind = param.Selector(objects=list(TARGETS), doc="What `values` holds.")
+    values = param.Array(doc="The amplitudes, the angles φ, the 2×2 matrices, the phases or the unitary.")
+    example = ExampleName(
+        TARGETS["state"].opening[0], (name for kind in TARGETS.values() for name in kind.numbers.examples)
+    )
+    size = param.Integer(
+        TARGETS["state"].opening[1],
+        bounds=(0, max(kind.numbers.sizes[-1] for kind in TARGETS.values())),
+        doc="The controls of a multiplexor, or the qubits of any other target.",
+    )
+    seed = parameters.seed(1)
+    axis = param.Selector(default="y", objects=list(AXES), doc="The axis of a rotation multiplexor.")
+
+    shape = param.Selector(objects=list(SHAPES), doc='The graph of the chip. "own" is that of `own_device`.')
+    length = param.Integer(12, bounds=(1, MAX_LENGTH), doc="The qubits of a line or a ring.")
+    rows = param.Integer(4, bounds=(1, MAX_SIDE), doc="The rows of a grid.")
+    columns = param.Integer(5, bounds=(1, MAX_SIDE), doc="The columns of a grid.")
+    distance = param.Integer(3, bounds=(3, MAX_DISTANCE), step=2, doc="As in `Device.heavy_hex`.")
+    own_device = param.Dict(None, precedence=-1, doc="What a device file holds, or None. Setting `device` fills it in.")
+    uneven = param.Boolean(True, doc="Whether the edges' errors differ, on a chip without error rates of its own.")
+    edges_off = param.ClassSelector(default=(), class_=tuple, doc="The pairs of qubits whose edge is dead.")
+    cnot_error = param.Number(
+        USUAL_ERROR,
+        bounds=(0, DEAD),
+        inclusive_bounds=(False, False),
+        softbounds=(1e-4, 0.1),
+        step=1e-4,
+        label="CNOT error",
+        doc="The median error of a CNOT. It scales all the chip's error rates, and starts no new search.",
+    )
+    cnots = param.Integer(
+        None, bounds=(0, None), label="CNOTs at most", doc="Picks the longest circuit within it. None picks the peak."
+    )
+
+    device = Output(constant=False, precedence=-1, doc="The chip on screen, as a `Device`. Set it to bring your own.")
+    expected_fidelity = NumberOutput(precedence=1, doc="The approximation's fidelity times that of the gates.")
+
+    def __init__(self, **state: Any) -> None:
+        #: The target with which each kind was left, to come back to.
+        self._left: dict[str, dict[str, Any]] = {}
+        super().__init__(**state)
+
+    def _get_device(self) -> Device:
+        return chip_in(self.state)
+
+    def _get_expected_fidelity(self) -> float:
+        return float(self.result.expected_fidelity)
+
+    def _as_fields(self, changes: Mapping[str, Any]) -> Mapping[str, Any]:
+        if "device" not in changes:
+            return changes
+        others = dict(changes)
+        if not isinstance(device := others.pop("device"), Device):
+            raise InputError(f"device must be a muxlab.Device, not {quote(device)}.")
+        return {"own_device": content_of(device), **others}
+
+    def normalize(self, state: State, changed: set[str]) -> None:
+        before = self.state
+        # A tour or a gallery entry passes through examples, which must not push out what the user left.
+        if state.kind != before.kind and before.values is not None and ("fresh" not in changed or not before.example):
+            self._left[before.kind] = {name: getattr(before, name) for name in TARGET_FIELDS}
+        if changed == {"kind"} and state.kind != before.kind and state.kind in self._left:
+            vars(state).update(self._left[state.kind])
+        else:
+            normalize_target(state, changed, state.kind != before.kind or "fresh" in changed)
+        normalize_chip(state, changed, before)
+        if differences(before, state) - self.VIEW_ONLY:
+            check_fits(calibrated_chip(state), qubits_of(state))
+            state.cnots = state.cnots if "cnots" in changed else None
+
+    def toggle_edge(self, first: int, second: int) -> None:
+        """Switch an edge off, or on again.
+
+        Args:
+            first: The chip's qubit at one end.
+            second: The one at the other end.
+
+        Raises:
+            InputError: There is no such edge, its device file has it as dead, or the target does not fit without it.
+
+        Example:
+            >>> model = DeviceModel(shape="line")
+            >>> model.toggle_edge(1, 0)
+            >>> model.edges_off, model.device.cnot_error[0, 1]
+            (((0, 1),), 1.0)
+        """
+        edge = checked_edge((first, second))
+        if edge not in self.edges_off and self.device.cnot_error.get(edge) == DEAD:
+            raise InputError(f"The edge {edge} is dead in the device's file, which gives it the error rate 1.")
+        self.update(edges_off=set(self.edges_off) ^ {edge})
+
+    @staticmethod
+    def compute(state: State, monitor: Monitor) -> Outcome:
+        kind = TARGETS[state.kind]
+        trade = Trade.search(task_for(kind.target(state), kind.problem), calibrated_chip(state), monitor)
+        return _weighed(trade, state)
+
+    def known_outcome(self, state: State | None = None) -> Outcome | None:
+        """The circuits outlast a change of `cnot_error` or `cnots`, and are only weighed again."""
+        wanted = state or self.state
+        outcome = super().known_outcome(wanted)
+        if outcome is not None and outcome.details["weighed_for"] != (wanted.cnot_error, wanted.cnots):
+            self._keep(wanted, outcome := _weighed(outcome.details["trade"], wanted))
+        return outcome
+
+    def python(self) -> str:
+        kind, content = TARGETS[self.kind], content_of(self.device)
+        goal = {"goal": "fidelity"} if self.cnots is None else {"max_cnots": self.cnot_count}
+        return program(
+            self.values,
+            "values",
+            f"device = {call('Device', **content)}",
+            "# This call searches for one circuit and the lab for many, so their results can differ a little.",
+            f"result = {call(kind.function, kind.python.format(axis=self.axis), 'device=device', **goal)}",
+        )
+
+    def files(self) -> dict[str, Callable[[], tuple[str, str | bytes]]]:
+        return {
+            **super().files(),
+            "On the chip": lambda: ("circuit_on_chip.qasm", qasm_on_chip(self.result, self.device)),
+            "CSV": lambda: ("fidelities.csv", self.outcome.details["trade"].to_csv()),
+            "Input": lambda: ("input.npy", array_file(self.values, ".npy")),
+            "Device": self.device_file,
+        }
+
+    def device_file(self) -> tuple[str, str]:
+        """The chip on screen as a download.
+
+        Returns:
+            A name, and the JSON that `Device.load` reads.
+        """
+        return "device.json", DEVICE_FORMAT.to_json(content_of(self.device)) + "\n"
+
+
+def _weighed(trade: Trade, state: State) -> Outcome:
+    trade = trade.on(chip_in(state))
+    place = trade.place_of(state.cnots)
+    result = changed(trade.results[place], stopped_early=trade.stopped_early)
+    return Outcome(result, {"trade": trade, "place": place, "weighed_for": (state.cnot_error, state.cnots)})
+
+
+def qasm_on_chip(result: Result, device: Device) -> str:
+    """OpenQASM 3 with the chip's numbers for the qubits. The text is renumbered, since no `Circuit` is that wide."""
+    layout = result.layout or ()
+    text = re.sub(r"\bq\[(\d+)\]", lambda qubit: f"q[{layout[int(qubit[1])]}]", result.circuit.to_qasm())
+    comment = f"// The layout: the target's qubits, in order, are the chip's {list(layout)}."
+    return text.replace(f"qubit[{len(layout)}] q;", f"{comment}\nqubit[{device.num_qubits}] q;")
+
+
+def model_of(target: Any, **state: Any) -> DeviceModel:
+    if isinstance(target, Multiplexor):
+        return DeviceModel(**{"kind": "rotation", "values": target.phi, "axis": target.axis, **state})
+    if isinstance(target, U2Multiplexor):
+        return DeviceModel(**{"kind": "u2", "values": target.matrices, **state})
+    if target is None:
+        return DeviceModel(**state)
+    values = matrix_of(target, TARGETS["unitary"].numbers.sizes[-1])
+    kind = "unitary" if np.ndim(values) == 2 and min(np.shape(values)) > 1 else "state"
+    return DeviceModel(**{"kind": kind, "values": values, **state})
+
+
+def warm_up() -> None:
+    """Load the compiled searches that the opening example needs."""
+    DeviceModel.compute(DeviceModel(size=3).state, UNMONITORED)

@@ -1,0 +1,95 @@
+"""The kinds of target that the Device lab takes, which are those of the other labs."""
+
+from collections.abc import Callable, Mapping
+from typing import Any, NamedTuple
+
+from muxlab import examples
+from muxlab.labs.compiler.model import INPUT
+from muxlab.labs.multiplexor.kinds import KINDS
+from muxlab.labs.shell.input_model import InputKind, normalize_input
+from muxlab.labs.shell.state import State
+from muxlab.synthesis.multiplexors.multiplexor import Multiplexor
+from muxlab.synthesis.multiplexors.u2 import U2Multiplexor
+
+#: The settings that decide the target.
+TARGET_FIELDS = ("kind", "values", "example", "size", "seed", "axis")
+
+
+class TargetKind(NamedTuple):
+    label: str
+    numbers: InputKind
+    #: What the empty paste box shows.
+    sample: str
+    #: The example and the size with which it is first shown.
+    opening: tuple[str, int]
+    #: Its `kind` in `muxlab.frontier`, and the call that compiles it.
+    problem: str
+    function: str
+    #: The library's target, and the same as Python.
+    target: Callable[[State], Any] = lambda state: state.values
+    python: str = "values"
+
+    @property
+    def has_controls(self) -> bool:
+        """Whether the size counts controls, beside which there is one more qubit."""
+        return self.problem == "multiplexor"
+
+
+def _borrowed(name: str, *rest: Any) -> TargetKind:
+    return TargetKind(KINDS[name].label, KINDS[name].numbers, KINDS[name].sample, *rest)
+
+
+TARGETS: Mapping[str, TargetKind] = {
+    "state": _borrowed("state", ("lognormal", 6), "state", "prepare_state"),
+    "rotation": _borrowed(
+        "rotation",
+        ("sine", 6),
+        "multiplexor",
+        "approximate",
+        lambda state: Multiplexor(state.values, state.axis),
+        "muxlab.Multiplexor(values, axis={axis!r})",
+    ),
+    "u2": _borrowed(
+        "u2",
+        ("driven qubit", 3),
+        "multiplexor",
+        "approximate",
+        lambda state: U2Multiplexor(state.values),
+        "muxlab.U2Multiplexor(values)",
+    ),
+    "diagonal": _borrowed("diagonal", ("eckart", 5), "diagonal", "compile_diagonal"),
+    "unitary": TargetKind(
+        "Unitary",
+        INPUT._replace(field="values", size_field="size"),
+        "1 0 0 0\n0 1 0 0\n0 0 0 1\n0 0 1 0",
+        ("fourier", 4),
+        "unitary",
+        "compile_unitary",
+    ),
+}
+
+
+def qubits_of(state: State) -> int:
+    return int(state.size + TARGETS[state.kind].has_controls)
+
+
+def normalize_target(state: State, changed: set[str], is_new_kind: bool) -> None:
+    """A new kind starts from its own example, in whatever the same change does not set."""
+    kind = TARGETS[state.kind]
+    if is_new_kind:
+        opening = zip(("example", "size"), kind.opening, strict=True)
+        vars(state).update({name: value for name, value in opening if name not in changed})
+        changed = changed | {"fresh"}
+    if changed & {"size", "example"} == {"size"} and examples.ONE_SIZE.get(state.example, state.size) != state.size:
+        # The general form of the examples of one size is the paper's recipe: sorted random angles.
+        state.example = "sorted"
+    normalize_input(state, changed, kind.numbers)
+
+
+def target_in(lab: str, state: State) -> dict[str, Any]:
+    """The settings that give the Device lab the target of another lab."""
+    if lab == "multiplexor":
+        return {name: getattr(state, name) for name in TARGET_FIELDS}
+    # Only the Compiler's examples are this lab's too.
+    named = {"example": state.example, "seed": state.seed} if lab == "compiler" else {}
+    return {"kind": "unitary", "values": state.matrix, **named}
