@@ -134,8 +134,8 @@ class DeviceLab(_Lab):
     """The lab that finds the best circuit for a noisy chip. Show it as a cell's last line, or call `servable()`.
 
     Args:
-        target: A state's amplitudes, a unitary, a circuit, a `Multiplexor` or a `U2Multiplexor`. With `kind`, a
-            multiplexor's angles or a diagonal's phases. By default, a lognormal distribution.
+        target: A state's amplitudes, a unitary, an isometry, a circuit, a `Multiplexor` or a `U2Multiplexor`. With
+            `kind`, a multiplexor's angles or a diagonal's phases. By default, a lognormal distribution.
         **state: Opening values for the parameters of `model`, such as `device`, `shape` or `cnot_error`.
 
     Raises:

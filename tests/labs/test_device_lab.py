@@ -147,6 +147,7 @@ def test_a_cancelled_search_says_so():
     [
         *(("multiplexor", {"kind": kind, "size": 3}) for kind in ("rotation", "u2", "diagonal", "state")),
         ("multiplexor", {"formula": "x", "axis": "z"}),
+        *(("compiler", {"example": example}) for example in ("random isometry", "fourier circuit")),
         *((lab, {}) for lab in ("compiler", "gatesets", "pulses")),
     ],
 )

@@ -4,7 +4,6 @@ import re
 from collections.abc import Callable, Mapping
 from typing import Any
 
-import numpy as np
 import param
 
 from muxlab.base.errors import InputError, quote
@@ -22,6 +21,7 @@ from muxlab.labs.shell.model import CircuitModel
 from muxlab.labs.shell.parameters import ExampleName, NumberOutput, Output
 from muxlab.labs.shell.programs import call, program
 from muxlab.labs.shell.state import Outcome, State, differences
+from muxlab.linalg.arrays import finite_array
 from muxlab.synthesis.frontiers import task_for
 from muxlab.synthesis.multiplexors.multiplexor import AXES, Multiplexor
 from muxlab.synthesis.multiplexors.u2 import U2Multiplexor
@@ -40,7 +40,7 @@ class DeviceModel(CircuitModel):
 
     tab = param.Selector(objects=["plot", "table"], doc="The open view.")
     kind = param.Selector(objects=list(TARGETS), doc="What `values` holds.")
-    values = param.Array(doc="The amplitudes, the angles φ, the 2×2 matrices, the phases or the unitary.")
+    values = param.Array(doc="The amplitudes, the angles φ, the 2×2 matrices, the phases or the matrix.")
     example = ExampleName(
         TARGETS["state"].opening[0], (name for kind in TARGETS.values() for name in kind.numbers.examples)
     )
@@ -196,7 +196,8 @@ def model_of(target: Any, **state: Any) -> DeviceModel:
     if target is None:
         return DeviceModel(**state)
     values = matrix_of(target, TARGETS["unitary"].numbers.sizes[-1])
-    kind = "unitary" if np.ndim(values) == 2 and min(np.shape(values)) > 1 else "state"
+    shape = finite_array(values, "The target").shape
+    kind = "state" if len(shape) != 2 or 1 in shape else "unitary" if shape[0] == shape[1] else "isometry"
     return DeviceModel(**{"kind": kind, "values": values, **state})
 
 

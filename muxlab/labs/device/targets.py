@@ -4,15 +4,18 @@ from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple
 
 from muxlab import examples
-from muxlab.labs.compiler.model import INPUT
+from muxlab.circuits.adapters import matrix_of
+from muxlab.labs.compiler.inputs import INPUT, MAX_MATRIX_QUBITS, is_isometry, target_of
 from muxlab.labs.multiplexor.kinds import KINDS
-from muxlab.labs.shell.input_model import InputKind, normalize_input
+from muxlab.labs.shell.input_model import InputKind, matrices, normalize_input
 from muxlab.labs.shell.state import State
 from muxlab.synthesis.multiplexors.multiplexor import Multiplexor
 from muxlab.synthesis.multiplexors.u2 import U2Multiplexor
 
 #: The settings that decide the target.
 TARGET_FIELDS = ("kind", "values", "example", "size", "seed", "axis")
+#: Where this lab keeps what the Compiler calls `matrix` and `qubits`.
+_FIELDS: dict[str, Any] = {"field": "values", "size_field": "size"}
 
 
 class TargetKind(NamedTuple):
@@ -60,11 +63,19 @@ TARGETS: Mapping[str, TargetKind] = {
     "diagonal": _borrowed("diagonal", ("eckart", 5), "diagonal", "compile_diagonal"),
     "unitary": TargetKind(
         "Unitary",
-        INPUT._replace(field="values", size_field="size"),
+        matrices(MAX_MATRIX_QUBITS)._replace(**_FIELDS),
         "1 0 0 0\n0 1 0 0\n0 0 0 1\n0 0 1 0",
         ("fourier", 4),
         "unitary",
         "compile_unitary",
+    ),
+    "isometry": TargetKind(
+        "Isometry",
+        INPUT._replace(**_FIELDS, examples={"random": INPUT.examples["random isometry"]}, circuits=()),
+        "1 0\n0 0\n0 0\n0 1",
+        ("random", 3),
+        "isometry",
+        "compile_isometry",
     ),
 }
 
@@ -90,6 +101,9 @@ def target_in(lab: str, state: State) -> dict[str, Any]:
     """The settings that give the Device lab the target of another lab."""
     if lab == "multiplexor":
         return {name: getattr(state, name) for name in TARGET_FIELDS}
-    # Only the Compiler's examples are this lab's too.
-    named = {"example": state.example, "seed": state.seed} if lab == "compiler" else {}
-    return {"kind": "unitary", "values": state.matrix, **named}
+    if lab != "compiler":
+        return {"kind": "unitary", "values": state.matrix}
+    # With its example's name, a link to the target stays short.
+    named = {"example": state.example, "seed": state.seed} if state.example in examples.MATRICES else {}
+    kind = "isometry" if is_isometry(state) else "unitary"
+    return {"kind": kind, "values": matrix_of(target_of(state), MAX_MATRIX_QUBITS), **named}
