@@ -7,6 +7,7 @@ columns then closes every cycle, the graph is a lattice, and is drawn as one.
 import math
 from collections.abc import Iterator, Sequence
 from functools import lru_cache
+from typing import Any
 
 import numpy as np
 
@@ -122,7 +123,7 @@ def _spanning_tree(count: int, edges: Sequence[Edge]) -> list[Edge]:
     return list(parents.items())[1:]
 
 
-def _untidiness(places: Array, edges: Sequence[Edge]) -> tuple[float, ...]:
+def _untidiness(places: Array, edges: Sequence[Edge]) -> tuple[Any, ...]:
     """The smallest frame wins, and then the drawing whose numbers run along its rows."""
     first, second = np.transpose(edges)
     in_row = places.imag[first] == places.imag[second]

@@ -133,6 +133,6 @@ class ChipView(View):
             visit.attempt(lambda: self._page.model.toggle_edge(*map(int, key.removeprefix("edge:").split("-"))))
         elif self._picture is not None and key == "svg":
             visit.bridge.download("chip.svg", draw_chip(self._picture, f'width="{_STEP * self._picture.size[0]:g}"'))
-        elif self._picture is not None:
+        elif (picture := self._picture) is not None:
             self._zoom = min(2 * self._zoom, _MAX_ZOOM) if key == "in" else max(self._zoom // 2, 1)
-            visit.attempt(lambda: self._draw(self._picture))
+            visit.attempt(lambda: self._draw(picture))

@@ -143,7 +143,7 @@ class DevicePage(Page):
         trade: Trade = outcome.details["trade"]
         result, longest = outcome.result, trade.results[-1]
         rival = "the exact circuit" if longest.error < EXACT_BELOW or not trade.stopped_early else "the longest found"
-        product = (fidelity_text(each.expected_fidelity) for each in (longest, result))
+        product = (fidelity_text(each.expected_fidelity or 0.0) for each in (longest, result))
         is_peak = outcome.details["place"] == trade.peak
         choice = "Stopped early: the best so far" if trade.stopped_early else "At the peak"
         return [
