@@ -1,0 +1,45 @@
+"""The site's sidebar and its front page, which is the README."""
+
+import shutil
+from pathlib import Path
+
+from sphinx.application import Sphinx
+
+#: A page that is missing here fails the strict build.
+SIDEBAR = {
+    "Lessons": ["notebooks/*"],
+    "Look up": [
+        "docs/labs",
+        "docs/reference/index",
+        "docs/command",
+        "docs/conventions",
+        "docs/formats",
+        "docs/toolkits",
+        "docs/plots",
+        "docs/methods",
+        "docs/pulses",
+        "docs/benchmarks",
+    ],
+    "The project": ["docs/architecture"],
+}
+
+
+def toctree(pages: list[str], caption: str = "") -> str:
+    options = [":hidden:", ":glob:", *([f":caption: {caption}"] if caption else [])]
+    return "\n".join(["", "```{toctree}", *options, "", *pages, "```", ""])
+
+
+def add_sidebar(app: Sphinx, page: str, source: list[str]) -> None:
+    if page == app.config.root_doc:
+        source[0] += "".join(toctree(pages, caption) for caption, pages in SIDEBAR.items())
+
+
+def copy_front_page(app: Sphinx, failure: Exception | None) -> None:
+    """Web servers look for index.html."""
+    if failure is None and app.builder.name == "html":
+        shutil.copy(Path(app.outdir, f"{app.config.root_doc}.html"), Path(app.outdir, "index.html"))
+
+
+def setup(app: Sphinx) -> None:
+    app.connect("source-read", add_sidebar)
+    app.connect("build-finished", copy_front_page)
