@@ -13,6 +13,10 @@ _LIKE_A_CNOT = ("cx", "cz", "ecr")
 #: Any one-qubit gate is two √X pulses between z rotations, which are free (McKay et al., arXiv:1612.00858).
 _PULSES_PER_GATE = 2
 
+#: A calibration gives the fidelity that a gate takes from qubits that are entangled with no others. Fully entangled
+#: ones lose 5/4 of that to a two-qubit gate, and 3/2 to a one-qubit gate, their process infidelity. These are halfway.
+_ENTANGLED_PAIR_LOSS, _ENTANGLED_QUBIT_LOSS = 9 / 8, 5 / 4
+
 
 def calibration_of(source: Any) -> tuple[dict[Edge, float], dict[int, float]]:
     """The error rates of the edges and of the qubits of a backend, a Target or a CouplingMap."""
@@ -41,11 +45,17 @@ def _edge_errors(target: Any) -> dict[Edge, float]:
     errors: dict[Edge, float] = {}
     for pair, rate in rates:
         errors[ordered(*pair)] = min(errors.get(ordered(*pair), 1.0), typical if rate is None else rate)
-    return errors
+    return {edge: _repeated(error, _ENTANGLED_PAIR_LOSS) for edge, error in errors.items()}
 
 
 def _qubit_errors(target: Any) -> dict[int, float]:
     for name, pulses in (("sx", _PULSES_PER_GATE), ("u", 1), ("u3", 1), ("r", 1), ("rx", 1)):
         if errors := _errors_of(target, name):
-            return {qubit: 1 - (1 - (error or 0.0)) ** pulses for (qubit,), error in errors.items()}
+            return {
+                qubit: _repeated(error or 0.0, pulses * _ENTANGLED_QUBIT_LOSS) for (qubit,), error in errors.items()
+            }
     return {}
+
+
+def _repeated(error: float, times: float) -> float:
+    return 1 - (1 - error) ** times

@@ -156,6 +156,9 @@ class Device:
     def from_qiskit(cls, source: Any) -> "Device":
         """A chip that Qiskit describes, with Qiskit's numbers for its qubits.
 
+        A calibration's error rates hold for qubits that are not entangled. In a circuit they are, and lose more. So
+        the device's rates are about 9/8 of a two-qubit gate's, and 5/4 of that of the two √X in a one-qubit gate.
+
         Args:
             source: A backend or a `Target`, whose error rates are taken too, or a `CouplingMap`.
 

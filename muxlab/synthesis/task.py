@@ -21,6 +21,9 @@ from muxlab.synthesis.result import Result, changed, cnots_of
 #: A frontier routes some thirty circuits, each with this share of a full search.
 _FRONTIER_ROUTING_EFFORT = 0.05
 
+#: The peak is searched again with the infidelity that saving this many CNOTs would pay for.
+_CNOTS_BELOW_PEAK = 2
+
 #: Any result keeps this, since an infidelity is at most 1.
 _NO_LIMIT = Budget(max_infidelity=1.0)
 
@@ -141,16 +144,24 @@ class Task:
             results.append(chip.finished(self._fewest_cnots(budget, at_budget, chip)))
         # Only a limit finer than rounding allows none of them.
         peak = _most_faithful([result for result in results if limit.allows(result)] or results[-1:])
-        counts = self._counts_near(cnots_of(peak), list(map(cnots_of, results)))
-        for cnots, part in zip(counts, at_peak.split([1.0] * len(counts)), strict=True):
-            if fitting := best_of(results, Budget(max_cnots=cnots)):
-                refined = chip.finished(self._improved(fitting, Budget(max_cnots=cnots), part, chip))
-                peak = _most_faithful([peak, refined]) if limit.allows(refined) else peak
+        nearby = self._budgets_near(peak, list(map(cnots_of, results)), chip)
+        for near, part in zip(nearby, at_peak.split([1.0] * len(nearby)), strict=True):
+            if not monitor.stopped and (fitting := best_of(results, near)):
+                # A search from nothing also tries the layout that suits the circuit for any two qubits.
+                found = (
+                    self._fewest_cnots(near, part, chip)
+                    if near.limits_error
+                    else self._improved(fitting, near, part, chip)
+                )
+                peak = _most_faithful([peak, chip.finished(found)]) if limit.allows(found) else peak
         return changed(peak, method=self.options.get("method", AUTO))
 
-    def _counts_near(self, peak: int, surveyed: list[int]) -> list[int]:
-        """The limits on the CNOTs at which to search in full. Parity networks are already chosen for the noise."""
-        return [peak] if peak and self.shape != "ball" else []
+    def _budgets_near(self, peak: Result, surveyed: list[int], chip: Chip) -> list[Budget]:
+        """Where to search in full. Parity networks are already chosen for the noise."""
+        if self.shape == "ball" or not cnots_of(peak):
+            return []
+        looser = min(peak.infidelity + _CNOTS_BELOW_PEAK * chip.typical_error, 1.0)
+        return [Budget(max_cnots=cnots_of(peak)), Budget(max_infidelity=looser)]
 
 
 def _most_faithful(results: list[Result]) -> Result:

@@ -42,8 +42,8 @@ def test_a_backend_gives_its_calibration():
     backend = GenericBackendV2(4, coupling_map=[[0, 1], [2, 1], [2, 3]], seed=1)
     device = Device.from_qiskit(backend)
     assert device == Device.from_qiskit(backend.target)
-    assert device.cnot_error[1, 2] == backend.target["cx"][2, 1].error
-    assert device.gate_error[3] == pytest.approx(2 * backend.target["sx"][3,].error, rel=1e-3)
+    assert device.cnot_error[1, 2] == pytest.approx(9 / 8 * backend.target["cx"][2, 1].error, rel=1e-3)
+    assert device.gate_error[3] == pytest.approx(5 / 4 * 2 * backend.target["sx"][3,].error, rel=1e-3)
 
 
 def test_saved_devices_open(tmp_path):

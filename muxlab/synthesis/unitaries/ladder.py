@@ -4,6 +4,7 @@ from typing import Any
 
 from muxlab.base.progress import Monitor
 from muxlab.synthesis.budget import EXACT, Budget
+from muxlab.synthesis.chip import Chip
 from muxlab.synthesis.chooser import best_of, pareto_front
 from muxlab.synthesis.portfolio import AUTO, Portfolio
 from muxlab.synthesis.result import Result, cnots_of
@@ -35,11 +36,12 @@ class LadderTask(Task):
                 results.append(following.solve(self.target_under(budget), budget, part, to_beat=fitting, **options))
         return results
 
-    def _counts_near(self, peak: int, surveyed: list[int]) -> list[int]:
+    def _budgets_near(self, peak: Result, surveyed: list[int], chip: Chip) -> list[Budget]:
         """The rungs are far apart, so the peak may lie between two."""
-        below = max((cnots for cnots in surveyed if cnots < peak), default=peak)
-        above = min((cnots for cnots in surveyed if cnots > peak), default=peak)
-        return sorted({below + (above - below) * step // _LADDER_LIMITS for step in range(_LADDER_LIMITS)} - {0})
+        below = max((cnots for cnots in surveyed if cnots < cnots_of(peak)), default=cnots_of(peak))
+        above = min((cnots for cnots in surveyed if cnots > cnots_of(peak)), default=cnots_of(peak))
+        between = {below + (above - below) * step // _LADDER_LIMITS for step in range(_LADDER_LIMITS)}
+        return [Budget(max_cnots=cnots) for cnots in sorted(between - {0})]
 
 
 def _cnot_ladder(exact_cnots: int) -> list[Budget]:
