@@ -92,7 +92,6 @@ class Workbench:
             page.layout.visible = name == lab
         if is_new:
             self._body.append(self._pages[lab].layout)
-            self._visit.bridge.ask(controls=True)
 
     def _model_changed(self, lab: str) -> None:
         if lab == self._lab:

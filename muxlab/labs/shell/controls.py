@@ -27,7 +27,8 @@ def widget(kind: Any, label: str, hover: str = "", parameter: Any = None, **opti
     elif hover:
         hint = f"content:{json.dumps(hover, ensure_ascii=False)};display:block;font-size:11.5px;color:var(--mx-muted)"
         sheets.append(f".bk-input-group{{height:auto}}:host::after{{{hint}}}")
-    name = json.dumps(options.pop("spoken", label), ensure_ascii=False)
+    # The page's script gives the control this name for screen readers or, if it is empty, its label.
+    name = json.dumps(options.pop("spoken", ""), ensure_ascii=False)
     styles = {"--mx-name": name, **options.pop("styles", {})}
     size = {} if "width" in options else {"sizing_mode": "stretch_width"}
     options.update(label=label, margin=0, stylesheets=sheets, styles=styles, **size)

@@ -21,7 +21,6 @@ class Fold:
             self._content = self._build()
             self._controls.sync()
             self.layout.append(self._content)
-            self._controls.visit.bridge.ask(controls=True)
         self._content.visible = is_open
         self._head.html = self._head_html(is_open)
 

@@ -51,7 +51,7 @@ class Tabs(View):
         views: Mapping[str, tuple[str, Callable[[], View]]],
         offered: Callable[[State], Any] = lambda state: None,
     ) -> None:
-        self._views, self._offered, self._bridge = views, offered, page.visit.bridge
+        self._views, self._offered = views, offered
         self._built: dict[str, View] = {}
         self._strip = Html(on_press=lambda tab: page.change(tab=tab))
         self.layout = column(self._strip)
@@ -67,4 +67,3 @@ class Tabs(View):
             view.layout.visible = tab == state.tab
         if is_new:
             self.layout.append(self._built[state.tab].layout)
-            self._bridge.ask(controls=True)

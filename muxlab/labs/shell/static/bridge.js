@@ -3,8 +3,10 @@
 
 // Workers warm up only once the page has had the processor for this long.
 const DRAWN_AFTER_MS = 2500;
+// Bokeh gives no sign when it has drawn a control, so new ones are looked for this often.
+const NAMING_MS = 300;
 // A control that a message has just opened takes a moment to appear.
-const FOCUS_TRIES = 20, FOCUS_RETRY_MS = 100;
+const FOCUS_TRIES = 15;
 
 function download(name, base64) {
   const bytes = Uint8Array.from(atob(base64), (character) => character.charCodeAt(0));
@@ -13,46 +15,32 @@ function download(name, base64) {
   setTimeout(() => URL.revokeObjectURL(link.href), 60_000);
 }
 
-// Bokeh's sliders and inputs have no accessible name of their own.
-function nameControls(root) {
-  for (const element of root.querySelectorAll("*")) if (element.shadowRoot) nameControls(element.shadowRoot);
-  const control = root.querySelector(".noUi-handle, .bk-input, input[type=checkbox]");
-  // Nor is the text beside a checkbox a real label, which would tick it when clicked.
-  const text = root.querySelector("input[type=checkbox] + :is(span, div)");
-  if (text) text.onclick = () => text.previousElementSibling.click();
-  const given = control && getComputedStyle(control).getPropertyValue("--mx-name");
-  if (!given) return;
-  const name = given.replace(/^["' ]+|["' ]+$/g, "");
-  control.setAttribute("aria-label", name);
-  root.querySelector(".bk-spin-btn-up")?.setAttribute("aria-label", `Raise ${name}`);
-  root.querySelector(".bk-spin-btn-down")?.setAttribute("aria-label", `Lower ${name}`);
-}
-
-function* elementsIn(root) {
-  for (const element of root.querySelectorAll("*")) {
-    yield element;
-    if (element.shadowRoot) yield* elementsIn(element.shadowRoot);
+// Bokeh's sliders and inputs have no accessible name of their own. Returns pairs of a name and its control.
+function nameControls(labView) {
+  const named = [];
+  for (const { model, el, shadow_el: root } of window.Bokeh.index.all_views()) {
+    const spoken = model.styles?.["--mx-name"];
+    const control = spoken && root.querySelector(".noUi-handle, .bk-input, input[type=checkbox]");
+    if (!control || !isInside(el, labView.el)) continue;
+    const name = JSON.parse(spoken) || model.title || model.label;
+    named.push([name, control]);
+    if (control.ariaLabel === name) continue;
+    control.ariaLabel = name;
+    root.querySelector(".bk-spin-btn-up")?.setAttribute("aria-label", `Raise ${name}`);
+    root.querySelector(".bk-spin-btn-down")?.setAttribute("aria-label", `Lower ${name}`);
+    // Nor is the text beside a checkbox a real label, which would tick it when clicked.
+    const text = root.querySelector("input[type=checkbox] + :is(span, div)");
+    if (text) text.onclick = () => control.click();
   }
+  return named;
 }
 
-function focusControl(root, name, tries = FOCUS_TRIES) {
-  nameControls(root);
-  const control = [...elementsIn(root)].find((element) => element.ariaLabel === name && element.offsetWidth);
+const isInside = (node, outer) => Boolean(node) && (node === outer || isInside(node.parentNode ?? node.host, outer));
+
+function focusControl(labView, wanted, tries = FOCUS_TRIES) {
+  const [, control] = nameControls(labView).find(([name, control]) => name === wanted && control.offsetWidth) ?? [];
   if (control) control.focus();
-  else if (tries) setTimeout(focusControl, FOCUS_RETRY_MS, root, name, tries - 1);
-}
-
-// Bokeh takes a pause between pressing and moving for a long press, and then drags nothing.
-function allowSlowDrags() {
-  for (const view of window.Bokeh.index.all_views()) {
-    const gestures = view.model.toolbar?.tools?.some((tool) => tool.type === "PointDrawTool")
-      && view.canvas_view?.ui_event_bus?.ui_gestures;
-    if (!gestures || view.el.onpointerenter) continue;
-    // The setting is shared by all plots, so it holds only while the pointer is over this one.
-    const usual = gestures.constructor.press_threshold;
-    view.el.onpointerenter = () => (gestures.constructor.press_threshold = 60_000);
-    view.el.onpointerleave = () => (gestures.constructor.press_threshold = usual);
-  }
+  else if (tries) setTimeout(focusControl, NAMING_MS, labView, wanted, tries - 1);
 }
 
 function takeOverPage(model, view) {
@@ -73,17 +61,15 @@ function takeOverPage(model, view) {
 }
 
 export function render({ model, view }) {
-  const adjust = () => [nameControls(document), allowSlowDrags()];
-  const adjustSoon = () => [200, 1500].forEach((delay) => setTimeout(adjust, delay));
   if (model.page_css) takeOverPage(model, view);
-  adjustSoon();
+  const naming = setInterval(nameControls, NAMING_MS, view.parent);
+  model.on("remove", () => clearInterval(naming));
   setTimeout(() => model.send_msg({ drawn: true }), DRAWN_AFTER_MS);
   model.on("msg:custom", (message) => {
     if (message.download) download(message.download, message.base64);
     if (message.copy) navigator.clipboard?.writeText(message.copy).catch(() => {});
     if (message.link) navigator.clipboard?.writeText(new URL(message.link, location.href).href).catch(() => {});
-    if (message.focus) focusControl(view.parent.shadow_el, message.focus);
-    if (message.controls) adjustSoon();
+    if (message.focus) focusControl(view.parent, message.focus);
     if (message.theme) {
       const theme = document.documentElement.dataset.theme === "dark" ? "light" : "dark";
       stored("localStorage", "muxlab-theme", (document.documentElement.dataset.theme = theme));

@@ -3,15 +3,15 @@
 const RETRY_MS = 1500;
 // A cut cable closes no socket, so the server is asked for a sign of life soon after the user has done something.
 const PING_AFTER_MS = 1000;
-// Several times what a crowded server takes to answer.
-const SILENCE_MS = 8000;
+// These take nine seconds, which is several times what a crowded server takes to answer.
+const PINGS_BEFORE_PAUSE = 6;
 const LOST = "The connection to the server is lost. The controls are paused, and the lab will reopen as it is when the server is back.";
 const SILENT = "The server does not answer. The controls are paused until it does.";
 
 async function reloadWhenBack() {
   // A static file, since asking for the page itself would open a visit on the server each time.
   const script = [...document.scripts].find(({ src }) => src.startsWith(location.origin));
-  const options = { method: script ? "HEAD" : "GET", cache: "no-store", signal: AbortSignal.timeout(SILENCE_MS) };
+  const options = { method: script ? "HEAD" : "GET", cache: "no-store", signal: AbortSignal.timeout(PINGS_BEFORE_PAUSE * RETRY_MS) };
   const answer = await fetch(script?.src ?? location.href, options).catch(() => null);
   if (answer?.ok) location.reload();
   else setTimeout(reloadWhenBack, RETRY_MS);
@@ -24,14 +24,17 @@ function watchConnection(model, view, writeAddress) {
   function pause(text) {
     view.parent.el.inert = Boolean(text);
     view.parent.el.style.opacity = text ? 0.4 : "";
+    if (note.textContent === text) return;
     note.textContent = text;
     if (text) document.body.append(note);
     else note.remove();
   }
 
-  function ping() {
+  // It asks until there is an answer, so that one lost message cannot pause the lab for good.
+  function ping(unanswered = 0) {
+    if (unanswered >= PINGS_BEFORE_PAUSE) pause(SILENT);
     model.send_msg({ ping: true });
-    timer = setTimeout(pause, SILENCE_MS, SILENT);
+    timer = setTimeout(ping, RETRY_MS, unanswered + 1);
   }
 
   view.model.document.on_event("connection_lost", () => {
