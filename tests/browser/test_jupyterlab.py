@@ -125,6 +125,8 @@ def test_a_lab_loads_panel_itself_and_its_plots_follow(run_all):
     notebook.page.wait_for_function(f"new Set({plotted}.data.y).size > 4")
     cell.get_by_role("tab", name="Gate sets").click()
     expect(card(cell, "States reached")).to_be_visible()
+    cell.get_by_role("button", name="Link", exact=True).click()
+    expect(cell.locator(".banner")).to_be_in_viewport()
 
 
 def test_a_folded_lab_does_not_hold_up_the_rest_of_its_output(run_all):

@@ -27,7 +27,7 @@ function keepAddress(model) {
     clearTimeout(timer);
     if (!waiting) return;
     const { lab, fragment, entry, settings } = waiting;
-    history[entry === shownEntry ? "replaceState" : "pushState"](null, "", fragment);
+    if (fragment !== location.hash) history[entry === shownEntry ? "replaceState" : "pushState"](null, "", fragment);
     [kept[lab], shownEntry, waiting] = [fragment, entry, null];
     stored("sessionStorage", "muxlab-labs", JSON.stringify(kept));
     stored("sessionStorage", `muxlab-settings-${lab}`, settings ?? "");
@@ -45,7 +45,8 @@ function keepAddress(model) {
     // The old copy goes first, so that it does not stay if there is no room for the new one.
     if (backup) for (const copy of ["", arrays ?? ""]) stored("sessionStorage", `muxlab-arrays-${backup}`, copy);
   });
-  addEventListener("hashchange", () => {
+  // Unlike hashchange, this comes before a waiting address can be written over the one that the user has gone to.
+  addEventListener("popstate", () => {
     waiting = null;
     model.send_msg({ open: location.hash, kept: {}, backups: backupsOf(kept) });
   });
