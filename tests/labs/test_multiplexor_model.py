@@ -150,6 +150,7 @@ def test_each_point_of_a_frontier_can_be_loaded(kind):
     model = MultiplexorModel(kind=kind, example="random", size=2)
     for method, curve in frontiers(model.state, UNMONITORED).items():
         for cnots, figure in curve:
-            model.update(method=method, max_cnots=cnots)
+            # Some of the methods for states run only under "auto".
+            model.update(method=method if method in model.param.method.objects else "auto", max_cnots=cnots)
             assert model.result.circuit.cnot_count <= cnots
             assert getattr(model.result, "infidelity" if kind == "state" else "error") <= figure + 1e-9

@@ -4,6 +4,7 @@ from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple
 
 from muxlab import examples
+from muxlab.base.errors import InputError
 from muxlab.circuits.adapters import matrix_of
 from muxlab.labs.compiler.inputs import INPUT, MAX_MATRIX_QUBITS, is_isometry, target_of
 from muxlab.labs.multiplexor.kinds import KINDS
@@ -100,6 +101,8 @@ def normalize_target(state: State, changed: set[str], is_new_kind: bool) -> None
 def target_in(lab: str, state: State) -> dict[str, Any]:
     """The settings that give the Device lab the target of another lab."""
     if lab == "multiplexor":
+        if state.basis_states:
+            raise InputError("The Device lab takes only dense states, and this one is sparse.")
         return {name: getattr(state, name) for name in TARGET_FIELDS}
     if lab != "compiler":
         return {"kind": "unitary", "values": state.matrix}

@@ -8,6 +8,7 @@ import numpy as np
 from muxlab.circuits.circuit import Circuit, gates_of
 from muxlab.circuits.drawing.gates import draw_circuit
 from muxlab.circuits.drawing.multiplexors import draw_symbol, draw_walk
+from muxlab.circuits.drawing.shapes import WIRE_GAP
 from muxlab.labs.multiplexor.overview import marks_of_gates, marks_of_walk, overview_html
 from muxlab.labs.shell import markup
 from muxlab.labs.shell.components import Html
@@ -21,6 +22,8 @@ from muxlab.synthesis.result import Result, walk_of
 GATES_PER_PAGE = 120
 ROTATIONS_PER_PAGE = 16
 ONE_ROW = 10**6
+#: A circuit with more wires, which only a sparse state has, scrolls up and down.
+MAX_WIRES_IN_VIEW = 20
 #: Up to here the exact circuit fits on one page, and stands beside the approximate one.
 _MAX_CONTROLS_SIDE_BY_SIDE = 3
 
@@ -69,8 +72,9 @@ def gates_html(view: Paged, circuit: Circuit, title: str = "Circuit") -> str:
     counts = (
         f"{markup.plural(len(circuit), 'gate')}. Angles are θ of R(θ) = exp(−iθσ/2), and the first gate acts first."
     )
+    height = int(WIRE_GAP * MAX_WIRES_IN_VIEW) if circuit.num_qubits > MAX_WIRES_IN_VIEW else None
     overview = pager and overview_html(marks_of_gates(circuit), "gates:", start, GATES_PER_PAGE, len(circuit))
-    return markup.stack(markup.heading(title, markup.note(counts), pager), overview, markup.scroll(drawing))
+    return markup.stack(markup.heading(title, markup.note(counts), pager), overview, markup.scroll(drawing, height))
 
 
 def gates_view(title: str = "Circuit") -> Paged:

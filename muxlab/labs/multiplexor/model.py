@@ -1,6 +1,6 @@
 """The state of the multiplexor lab."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -13,50 +13,65 @@ from muxlab.circuits.formats.matrices import array_file
 from muxlab.labs.multiplexor.kinds import KINDS, kind_of
 from muxlab.labs.multiplexor.kinds.multiplexor import SEARCHES, MultiplexorKind, uses_deficit
 from muxlab.labs.shell import parameters
-from muxlab.labs.shell.input_model import normalize_input
 from muxlab.labs.shell.model import CircuitModel
 from muxlab.labs.shell.parameters import ExampleName, NumberOutput, Output
 from muxlab.labs.shell.state import BUDGETS, Outcome, State, normalize_budget
 from muxlab.linalg.arrays import Array
 from muxlab.linalg.gray import popcount
 from muxlab.linalg.precision import notify_of_noise
+from muxlab.linalg.sparse_states import MAX_SPARSE_QUBITS
 from muxlab.linalg.subsets import FITS
 from muxlab.linalg.walsh import ORDERS
 from muxlab.readers.numbers import formula_values
+from muxlab.synthesis.budget import Budget
+from muxlab.synthesis.clifford_t.budget_split import fewest_t_gates
+from muxlab.synthesis.clifford_t.conversion import chosen_method
 from muxlab.synthesis.multiplexors.bit_deficit import check_deficit
 from muxlab.synthesis.multiplexors.kept_terms import check_terms
 from muxlab.synthesis.multiplexors.multiplexor import AXES, Multiplexor
 from muxlab.synthesis.multiplexors.permutations import NAMED, check_permutation
 from muxlab.synthesis.multiplexors.u2 import U2Multiplexor
-from muxlab.synthesis.result import walk_of
+from muxlab.synthesis.result import Result, walk_of
+from muxlab.synthesis.unitaries.compilation import EFFORTS
 
 
 class MultiplexorModel(CircuitModel):
     """A multiplexor, a diagonal or a state, and how to approximate it. `result` follows the parameters."""
 
     LAB = "multiplexor"
-    VIEW_ONLY = frozenset({"tab", "convention", "order"})
+    VIEW_ONLY = frozenset({"tab", "convention", "order", "image_width"})
     SLIDERS = frozenset({"deficit", "size", *BUDGETS})
 
     tab = param.Selector(
         objects=list(dict.fromkeys(tab for kind in KINDS.values() for tab in kind.tabs)), doc="The open view."
     )
     kind = param.Selector(objects=list(KINDS), doc="What `values` holds.")
-    values = param.Array(doc="The angles φ, the 2×2 matrices, the phases or the amplitudes.")
+    values = param.Array(
+        doc="The angles φ, the 2×2 matrices, the phases or the amplitudes. "
+        "A state may also be set as a 2-D image, or as {bit string: amplitude}."
+    )
+    basis_states = param.ClassSelector(
+        default=(), class_=tuple, doc="For a sparse state, the bit string of each of `values`. Otherwise empty."
+    )
+    image_width = param.Integer(
+        0, bounds=(0, None), doc="For a state shown as an image, the pixels in a row, or else 0."
+    )
     example = ExampleName("paper", (name for kind in KINDS.values() for name in kind.numbers.examples))
     formula = param.String(doc="A formula in x that gives the values, or empty.")
     size = param.Integer(
         3,
-        bounds=(0, max(kind.numbers.sizes[-1] for kind in KINDS.values())),
+        bounds=(0, MAX_SPARSE_QUBITS),
         doc="Controls of a multiplexor, or qubits of a diagonal or a state. Its bounds follow `kind`.",
     )
     seed = parameters.seed(1)
     axis = param.Selector(default="y", objects=list(AXES), doc="The axis of a rotation multiplexor.")
     convention = param.Selector(objects=["phi", "gate"], doc="Show and read φ of exp(iφσ), or θ = −2φ of RY(θ).")
     method = param.Selector(
-        objects=["deficit", "auto", "threshold", "alpha-beta", "chosen"],
-        doc='How to approximate. "deficit" drops controls, "auto" searches, and "chosen" keeps `terms`.',
+        objects=list(dict.fromkeys(["deficit", "auto", "threshold", "alpha-beta", "chosen", *KINDS["state"].methods])),
+        doc='How to approximate. "deficit" drops controls, "auto" searches, and "chosen" keeps `terms`. '
+        "A state has the methods of `muxlab.prepare_state`.",
     )
+    effort = param.Selector(objects=list(EFFORTS), doc="How long the searches for a state go on.")
     deficit = param.Integer(
         1, bounds=(0, None), label="Bit deficit", doc="How many controls to drop, up to `size`. It clears the budget."
     )
@@ -97,7 +112,7 @@ class MultiplexorModel(CircuitModel):
         return {"kind": "rotation", **_given(changes["phi"]), **others}
 
     def bounds_in(self, state: State) -> dict[str, tuple[int, int]]:
-        return {"size": (0, kind_of(state).numbers.sizes[-1]), "deficit": (0, state.size)}
+        return {"size": (0, kind_of(state).numbers_for(state).sizes[-1]), "deficit": (0, state.size)}
 
     def normalize(self, state: State, changed: set[str]) -> None:
         # A tour or a gallery entry passes through examples, which must not push out what the user left.
@@ -113,7 +128,9 @@ class MultiplexorModel(CircuitModel):
             notify_of_noise(kind.noise(state.values))
         if "method" not in changed:
             _follow_with_method(state, changed)
-        check_choice("For this kind of input, method", state.method, kind.methods)
+            if state.method in kind.methods and state.method not in kind.methods_for(state):
+                state.method = "auto"
+        check_choice("For this kind of input, method", state.method, kind.methods_for(state))
         without_budget = changed & {"deficit", "permutation", "terms"} or _switched_on(state, changed, "up_to_diagonal")
         if (without_budget and not changed & set(BUDGETS)) or state.method == "chosen":
             vars(state).update(dict.fromkeys(BUDGETS))
@@ -173,7 +190,10 @@ class MultiplexorModel(CircuitModel):
         state, kind = self.state, KINDS[self.kind]
         return {
             **super().files(),
-            "CSV": lambda: ("values.csv", _csv(kind.csv_header(state), kind.compare(state, self.outcome))),
+            "CSV": lambda: (
+                "values.csv",
+                _csv(kind.csv_header(state), kind.indices(state), kind.compare(state, self.outcome)),
+            ),
             "Input": lambda: ("input.npy", array_file(kind.as_stated(state), ".npy")),
             **kind.files(state, lambda: self.result),
         }
@@ -207,9 +227,11 @@ def _normalize_values(state: State, changed: set[str]) -> bool:
     if state.formula and not has_values and changed & {"formula", "size", "convention"}:
         if "formula" not in kind.settings:
             raise InputError(f"A formula gives one number for each branch, and a {kind.label} needs a matrix.")
+        if state.basis_states and "size" not in changed:
+            state.size = kind.opening["size"]
         bits = check_integer("size", state.size, 0, kind.numbers.sizes[-1])
         state.values = kind.from_stated(formula_values(state.formula, bits), state)
-        changed = (changed | {"values"}) - {"example"}
+        changed = (changed | {"values"}) - {"example", "basis_states"}
     elif (
         "size" in changed
         and "example" not in changed
@@ -217,7 +239,7 @@ def _normalize_values(state: State, changed: set[str]) -> bool:
     ):
         # The general form of these examples is the paper's recipe: sorted random angles.
         state.example = "sorted"
-    return normalize_input(state, changed, kind.numbers)
+    return kind.normalize_input(state, changed)
 
 
 def _follow_with_method(state: State, changed: set[str]) -> None:
@@ -267,12 +289,18 @@ def multiplexor_in(state: State) -> Any:
 
 
 def general_cnots(state: State) -> int:
-    return kind_of(state).general_cnots(state.size)
+    """Merging a sparse state's amplitudes takes up to about a CNOT on each qubit for each of them."""
+    return state.size * len(state.basis_states) or kind_of(state).general_cnots(state.size)
 
 
-def _csv(header: tuple[str, ...], columns: tuple[Array, ...]) -> str:
+def fewest_t_within(state: State, error: float, monitor: Monitor) -> Result:
+    """The input in Clifford+T, with the error split as `compile_clifford_t` splits it."""
+    return fewest_t_gates(kind_of(state).t_target(state), Budget(max_error=error), chosen_method("auto"), monitor)
+
+
+def _csv(header: tuple[str, ...], indices: Sequence[int], columns: tuple[Array, ...]) -> str:
     lines = [",".join(["branch", *header])]
-    for branch, numbers in enumerate(zip(*(column.tolist() for column in columns), strict=True)):
+    for branch, *numbers in zip(indices, *(column.tolist() for column in columns), strict=True):
         # Python puts a complex number in brackets, which spreadsheets do not read.
         lines.append(",".join([str(branch), *(repr(number).strip("()") for number in numbers)]))
     return "\n".join(lines) + "\n"

@@ -1,29 +1,34 @@
 """The page of the multiplexor lab."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 from muxlab.circuits.drawing.shapes import WIRE_GAP
 from muxlab.labs.device.jump import device_button
 from muxlab.labs.multiplexor.basis import basis_html, constancy_html
-from muxlab.labs.multiplexor.circuit_view import ROTATIONS_PER_PAGE, Paged, gates_html, walks_html
+from muxlab.labs.multiplexor.circuit_view import MAX_WIRES_IN_VIEW, ROTATIONS_PER_PAGE, Paged, gates_html, walks_html
 from muxlab.labs.multiplexor.error_ranking import DROP_ORDERS
 from muxlab.labs.multiplexor.error_table import ErrorTable
 from muxlab.labs.multiplexor.kinds import KINDS, kind_of
 from muxlab.labs.multiplexor.kinds.multiplexor import SEARCHES, TRUNCATIONS, MultiplexorKind, uses_deficit
-from muxlab.labs.multiplexor.model import general_cnots, multiplexor_in
+from muxlab.labs.multiplexor.model import fewest_t_within, general_cnots, multiplexor_in
 from muxlab.labs.multiplexor.plots import METHOD_LABELS, METHOD_NAMES, FrontierPlot, SpectrumPlot, ValuesPlot
 from muxlab.labs.multiplexor.sketching import SketchingPage, can_sketch
+from muxlab.labs.multiplexor.states.forms import image_widths
+from muxlab.labs.multiplexor.states.input_control import FORMS_OF_INPUT, AnyFormInput
+from muxlab.labs.multiplexor.states.methods import described
+from muxlab.labs.multiplexor.states.views import EntanglementPlot, Frontiers, MethodsPlot, pictures_html
+from muxlab.labs.multiplexor.switch import Switch
 from muxlab.labs.multiplexor.values_table import values_html
 from muxlab.labs.shell import markup
 from muxlab.labs.shell.budget_control import budget_control, budget_text, error_as_budget
 from muxlab.labs.shell.cards import cnot_card, error_card, infidelity_card, linearized_card, sketch_card
-from muxlab.labs.shell.input_panel import InputControl
+from muxlab.labs.shell.components import Html
 from muxlab.labs.shell.layout import column, panel, row, section
 from muxlab.labs.shell.pins import Figures, Pin, circuit_figures
 from muxlab.labs.shell.side_work import SideWork
 from muxlab.labs.shell.state import Outcome, State
-from muxlab.labs.shell.t_count_job import t_count_of
 from muxlab.labs.shell.views import Group, Tabs, Text, View
 from muxlab.synthesis.multiplexors.permutations import format_permutation
 from muxlab.synthesis.result import Result
@@ -43,6 +48,20 @@ def _takes(setting: str) -> Callable[[State], bool]:
     return lambda state: setting in kind_of(state).settings
 
 
+def _is_state(state: State) -> bool:
+    return bool(state.kind == "state")
+
+
+def _method_labels(state: State) -> dict[str, str]:
+    names = kind_of(state).methods_for(state)
+    return {described(name).name if _is_state(state) else METHOD_LABELS[name]: name for name in names}
+
+
+def _image_shapes(state: State) -> dict[str, int]:
+    shapes = {f"An image, {len(state.values) // width}×{width}": width for width in image_widths(state)}
+    return {"Amplitudes": 0, **(shapes if _is_state(state) else {})}
+
+
 def _budgets(state: State) -> dict[str, str]:
     none = "Set the bit deficit" if state.method in TRUNCATIONS else "None: exact"
     return {"": none, **dict.fromkeys(kind_of(state).budgets, "")}
@@ -50,13 +69,14 @@ def _budgets(state: State) -> dict[str, str]:
 
 def _circuit_height(state: State) -> int:
     """In pixels: the wires, the heading and the overview. It keeps the plots in place while a circuit is awaited."""
-    wires = state.size + isinstance(kind_of(state), MultiplexorKind)
+    wires = min(state.size, MAX_WIRES_IN_VIEW) + isinstance(kind_of(state), MultiplexorKind)
     return int(WIRE_GAP * wires + (115 if len(state.values) > ROTATIONS_PER_PAGE else 66))
 
 
 def _figures(state: State, outcome: Outcome) -> Figures:
     setting = f"δ = {state.deficit}" if uses_deficit(state) else budget_text(state)
-    method = METHOD_NAMES[state.method] + f", {setting}" * (state.method != "chosen")
+    name = described(outcome.result.chosen).name if _is_state(state) else METHOD_NAMES[state.method]
+    method = name + f", {setting}" * (state.method != "chosen")
     return {
         "Input": f"{kind_of(state).label}, {len(state.values):,} values",
         "Method": method,
@@ -70,24 +90,41 @@ class MultiplexorPage(SketchingPage):
 
     def build(self) -> tuple[list[Any], View]:
         self._fewest_t, pin = SideWork(self), Pin(self, _figures)
+        self._frontiers = Frontiers(self)
+        frontiers = {False: partial(FrontierPlot, self, pin), True: partial(MethodsPlot, self, pin, self._frontiers)}
         views = {
             "errors": ("Error table", lambda: ErrorTable(self)),
             "spectrum": ("Spectrum", lambda: SpectrumPlot(self)),
-            "frontier": ("Frontier", lambda: FrontierPlot(self, pin)),
+            "frontier": ("Frontier", lambda: Switch(_is_state, frontiers)),
             "values": ("Values", lambda: Paged(values_html, "The values will appear here.")),
             "basis": ("Walsh basis", lambda: Text(basis_html, lambda order: self.change(order=order))),
             "constancy": ("Constancy", lambda: Text(constancy_html)),
         }
-        plot, tabs = ValuesPlot(self, pin), Tabs(self, views, lambda state: kind_of(state).tabs)
+        values = {False: partial(ValuesPlot, self, pin), True: partial(Text, partial(pictures_html, pin))}
+        plot = Switch(lambda state: state.image_width > 0, values)
+        tabs = Tabs(self, views, lambda state: kind_of(state).tabs)
+        cuts = Switch(_is_state, {True: EntanglementPlot})
         circuits = Paged(_circuits_html, "The circuit will appear here.")
         self.controls.follow(circuits.layout, min_height=_circuit_height)
         plots = row(panel(plot.layout, basis=400), panel(tabs.layout, basis=500), gap=10, wrap=True)
-        body = Group(column(pin.layout, panel(circuits.layout), plots, gap=10), pin, circuits, plot, tabs)
+        # A state's circuit is tall, and would push the image and the methods off the screen.
+        circuit = panel(circuits.layout)
+        looks = circuit.styles
+        self.controls.follow(circuit, styles=lambda state: {**looks, "order": str(int(_is_state(state)))})
+        why = self.controls.follow(panel(cuts.layout), visible=_is_state)
+        body = Group(column(pin.layout, circuit, plots, why, gap=10), pin, circuits, plot, tabs, cuts)
         return [*self._input_controls(), *self._method_controls(), pin.button, device_button(self)], body
+
+    def sketch_of(self, state: State) -> Outcome | None:
+        return self._frontiers.answer(state) if _is_state(state) else super().sketch_of(state)
+
+    def _is_live(self, state: State) -> bool:
+        return self._frontiers.answer(state) is not None if _is_state(state) else can_sketch(state)
 
     def _choose_method(self, method: str) -> None:
         """A search without a budget would give the exact circuit, so it takes over the error on screen."""
-        self.model.update(method=method, **(error_as_budget(self.model) if method in SEARCHES else {}))
+        takes_over = method in SEARCHES and not _is_state(self.model.state)
+        self.model.update(method=method, **(error_as_budget(self.model) if takes_over else {}))
 
     def _input_controls(self) -> list[Any]:
         controls = self.controls
@@ -95,18 +132,21 @@ class MultiplexorPage(SketchingPage):
         def formula() -> list[Any]:
             hover = "x = (b + 0.5)/N runs from 0 to 1 over the N branches. b and N can be used too."
             return [
+                controls.follow(
+                    Html(markup.note(FORMS_OF_INPUT), visible=_is_state(self.model.state)), visible=_is_state
+                ),
                 controls.text(
                     "Or a formula in x",
                     hover,
                     "formula",
                     placeholder="asin(1/(1 + 15x))",
                     visible=_takes("formula"),
-                )
+                ),
             ]
 
-        source = InputControl(
+        source = AnyFormInput(
             controls,
-            lambda state: kind_of(state).numbers,
+            lambda state: kind_of(state).numbers_for(state),
             lambda state: kind_of(state).size_label,
             lambda state: kind_of(state).sample,
             formula,
@@ -121,20 +161,32 @@ class MultiplexorPage(SketchingPage):
         )
         axis = controls.choice("Axis", "", "axis", ["x", "y", "z"], width=72)
         angles = controls.follow(row(convention, axis), visible=_takes("axis"))
+        shape = controls.select(
+            "Show as", "", "image_width", _image_shapes, visible=lambda state: len(_image_shapes(state)) > 1
+        )
         kinds = {kind.label: name for name, kind in KINDS.items()}
-        return [section("Input"), controls.choice("Kind", "", "kind", kinds), source.layout, angles]
+        return [section("Input"), controls.choice("Kind", "", "kind", kinds), source.layout, angles, shape]
 
     def _method_controls(self) -> list[Any]:
         controls = self.controls
         method = controls.select(
             "Method",
-            "Dropping controls merges branches. The other methods keep any set of Walsh terms, which saves more.",
+            "Dropping controls merges branches. The other methods keep any set of Walsh terms, which saves more. "
+            "For a state, “Best of all” tries every method and names the winner.",
             self._choose_method,
-            lambda state: {METHOD_LABELS[name]: name for name in kind_of(state).methods},
+            _method_labels,
             value=lambda state: state.method,
         )
+        effort = controls.choice(
+            "Effort",
+            "High effort searches about twelve times as long. The frontier stays at fast effort.",
+            "effort",
+            {"Fast": "fast", "High": "high"},
+            visible=_takes("effort"),
+            width=84,
+        )
         budget = budget_control(
-            controls, _budgets, general_cnots, live=can_sketch, visible=lambda state: state.method != "chosen"
+            controls, _budgets, general_cnots, live=self._is_live, visible=lambda state: state.method != "chosen"
         )
         deficit = controls.integer("Bit deficit δ", "Controls to drop. Each halves the CNOTs.", "deficit")
         order = controls.select(
@@ -169,11 +221,13 @@ class MultiplexorPage(SketchingPage):
             visible=lambda state: "up_to_diagonal" in kind_of(state).settings and uses_deficit(state),
         )
         reversal = controls.checkbox("Time reversal: last gate first", "time_reversed", visible=_takes("time_reversed"))
-        return [section("Approximation"), method, budget, by_deficit, fit, diagonal, reversal]
+        return [section("Approximation"), row(method, effort), budget, by_deficit, fit, diagonal, reversal]
 
     def cards(self, state: State, outcome: Outcome) -> list[str]:
         kind, result = kind_of(state), outcome.result
-        if "is_sketch" in outcome.details:
+        if state.basis_states:
+            cnots = _sparse_cnot_card(state, result)
+        elif "is_sketch" in outcome.details:
             cnots = sketch_card(general_cnots(state), result)
         elif "exact_cnots" in outcome.details:
             baseline = "exact up to a diagonal" if state.up_to_diagonal else "the exact circuit"
@@ -186,19 +240,37 @@ class MultiplexorPage(SketchingPage):
             "linearized_error": lambda: linearized_card(result, kind.symbol(state), kind.angle_scale(state)),
         }
         cards = [cnots, *(figures[name]() for name in kind.figures), self.t_count.html(result.circuit)]
-        return [*cards, self._fewest_t_card(state, result)] if kind.is_walk else cards
+        if _is_state(state):
+            cards.insert(1, self.refining_card() if "is_sketch" in outcome.details else _method_card(state, result))
+        # The search for T gates gives whole circuits, which one without its diagonal cannot be compared with.
+        return cards if state.up_to_diagonal else [*cards, self._fewest_t_card(state, result)]
 
     def _fewest_t_card(self, state: State, result: Result) -> str:
-        """Beside a T count: what choosing the terms for T gates, not for CNOTs, reaches at the same total error."""
+        """Beside a T count: what compiling for T gates, not for CNOTs, reaches at the same total error."""
         if self.t_count.rounded is None:
             return ""
         total = result.error + self.t_count.rounded.error
-        best = self._fewest_t.get((self.t_count.rounded,), t_count_of, multiplexor_in(state), total)
+        best = self._fewest_t.get((self.t_count.rounded,), fewest_t_within, state, total)
         value = "…" if best is None else self.t_count.with_download("fewest_t.qasm", best)
         below = self._fewest_t.failure or f"Within the same total, {markup.number(total, 2)}"
-        return markup.card(
-            "T gates, by search", value, below, "The Walsh terms chosen for few T gates, not for few CNOTs."
-        )
+        return markup.card("T gates, by search", value, below, "Compiled anew for few T gates, not for few CNOTs.")
+
+
+def _sparse_cnot_card(state: State, result: Result) -> str:
+    """The general circuit on so many qubits is nothing to compare with."""
+    below = f"For {len(state.values):,} amplitudes on {state.size} qubits"
+    hover = "Two-qubit gates. Only the nonzero amplitudes are stored, and the circuit is checked on those."
+    value = f'<span class="is">{result.circuit.cnot_count:,}</span>'
+    return markup.card("CNOTs", value, "Stopped early: the best so far" if result.stopped_early else below, hover)
+
+
+def _method_card(state: State, result: Result) -> str:
+    method, is_auto = described(result.chosen), state.method == "auto"
+    below = (
+        "The best of the methods" if is_auto else "As you chose" if result.chosen == state.method else "In its place"
+    )
+    value = f'<span style="font-size:17px">{method.name}</span>'
+    return markup.card("Winner" if is_auto else "Made by", value, below, f"It {method.way}.")
 
 
 def _circuits_html(view: Paged, state: State, outcome: Outcome) -> str:

@@ -4,7 +4,7 @@ import numpy as np
 
 from muxlab.labs.multiplexor.basis import order_buttons
 from muxlab.labs.multiplexor.kinds import kind_of
-from muxlab.labs.multiplexor.kinds.kind import Comparison
+from muxlab.labs.multiplexor.kinds.kind import NO_COMPARISON, Comparison
 from muxlab.labs.multiplexor.model import frontiers
 from muxlab.labs.multiplexor.walsh_basis import kept_terms
 from muxlab.labs.shell import markup
@@ -34,13 +34,13 @@ METHOD_LABELS = {
 METHOD_NAMES = {method: label.split(" (")[0] for method, label in METHOD_LABELS.items()}
 ON_SCREEN = "on screen"
 
+RING_STYLES = {ON_SCREEN: (YELLOW, "circle"), PINNED: (PINNED_COLOUR, "circle")}
 _FRONTIER_STYLES = {
     METHOD_NAMES["auto"]: (BLUE, "circle"),
     METHOD_NAMES["threshold"]: (GREEN, "triangle"),
     METHOD_NAMES["deficit"]: (ORANGE, "square"),
     METHOD_NAMES["alpha-beta"]: (SKY, "diamond"),
-    ON_SCREEN: (YELLOW, "circle"),
-    PINNED: (PINNED_COLOUR, "circle"),
+    **RING_STYLES,
 }
 _SPECTRUM_LABELS = {
     "hadamard": "Walsh term m",
@@ -51,7 +51,6 @@ _SPECTRUM_LABELS = {
 _MAX_STEMS = 128
 #: A longer list of terms is of no use in a text box.
 _MAX_TYPED_TERMS = 600
-_NO_COMPARISON = Comparison(*np.zeros((3, 0)))
 
 
 def _real(values: Array) -> Array:
@@ -70,9 +69,13 @@ class ValuesPlot(View):
     def show(self, state: State, outcome: Outcome | None) -> None:
         kind = kind_of(state)
         symbol, label = kind.symbol(state), f"{kind.symbol(state)}′ approximate"
-        compared = {**self._pinned(state), label: _NO_COMPARISON if outcome is None else kind.compare(state, outcome)}
+        compared = {**self._pinned(state), label: NO_COMPARISON if outcome is None else kind.compare(state, outcome)}
         colours = {label: ORANGE, PINNED: PINNED_COLOUR}
-        x = Axis("branch", kind.index_label, whole=True)
+        x = Axis(
+            "branch",
+            "nonzero amplitudes, by rising basis state" if state.basis_states else kind.index_label,
+            whole=True,
+        )
         y = Axis("value", f"{symbol} ({kind.unit})" if kind.unit else symbol)
         achieved = {name: _real(each.achieved) for name, each in compared.items()}
         values = values_chart(
@@ -98,7 +101,7 @@ class ValuesPlot(View):
         if self._pin.kept is None:
             return {}
         pinned, outcome = self._pin.kept
-        if (pinned.kind, pinned.size) != (state.kind, state.size):
+        if (pinned.kind, pinned.size, pinned.basis_states) != (state.kind, state.size, state.basis_states):
             return {}
         return {PINNED: kind_of(state).compare(State(**{**vars(pinned), "convention": state.convention}), outcome)}
 
@@ -136,6 +139,16 @@ class SpectrumPlot(View):
             self._typed.param.update(value=typed, disabled=len(terms) > _MAX_TYPED_TERMS)
 
 
+def rings_of(pin: Pin, state: State, outcome: Outcome | None) -> dict[str, tuple[float, float]]:
+    """Where the pinned result and the one on screen lie on a frontier."""
+    outcomes = {PINNED: pin.kept[1] if pin.kept and pin.kept[0].kind == state.kind else None, ON_SCREEN: outcome}
+    return {
+        label: (each.result.circuit.cnot_count, getattr(each.result, kind_of(state).figure))
+        for label, each in outcomes.items()
+        if each is not None
+    }
+
+
 class FrontierPlot(View):
     """Error against CNOTs for each method. A click loads that circuit."""
 
@@ -152,14 +165,7 @@ class FrontierPlot(View):
         curves = self._work.get((state.values, state.kind, state.fit), frontiers, state)
         if curves is None:
             return self._plot.clear(self._work.waiting("Tracing the frontier…"))
-        figure = kind_of(state).figure
-        kept = self._pin.kept
-        outcomes = {PINNED: kept[1] if kept and kept[0].kind == state.kind else None, ON_SCREEN: outcome}
-        rings = {
-            label: (each.result.circuit.cnot_count, getattr(each.result, figure))
-            for label, each in outcomes.items()
-            if each is not None
-        }
+        figure, rings = kind_of(state).figure, rings_of(self._pin, state, outcome)
         named = {METHOD_NAMES[method]: curve for method, curve in curves.items()}
         chart = frontier_chart(named, rings, figure=figure, styles=_FRONTIER_STYLES)
         whole = " The curves count whole circuits, with their diagonals." * state.up_to_diagonal

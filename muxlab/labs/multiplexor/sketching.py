@@ -6,12 +6,13 @@ from functools import cache, partial
 import numpy as np
 
 from muxlab.labs.multiplexor.model import multiplexor_in
+from muxlab.labs.shell import markup
 from muxlab.labs.shell.page import Page
 from muxlab.labs.shell.state import BUDGETS, Outcome, State, budget_in, differences
 from muxlab.synthesis.budget import Budget
 from muxlab.synthesis.multiplexors.approximation import sketch
 from muxlab.synthesis.multiplexors.multiplexor import Multiplexor
-from muxlab.synthesis.result import Result
+from muxlab.synthesis.result import Result, changed
 
 #: A sketch runs on the thread that serves every visitor. Up to here it takes about 15 ms.
 _MAX_SKETCH_CONTROLS = 10
@@ -49,6 +50,8 @@ class SketchingPage(Page):
 
     _last: tuple[State, Result] | None = None
     _sketch: tuple[State, Outcome] | None = None
+    #: How far the search behind the sketch has come.
+    _refined = 0.0
 
     def stand_in(self) -> Outcome | None:
         if self._sketch is None or self._halted or not self.model.same_outcome(self._sketch[0], self.model.state):
@@ -65,16 +68,23 @@ class SketchingPage(Page):
             load_in_background()
         super().redraw()
 
+    def sketch_of(self, state: State) -> Outcome | None:
+        """A valid outcome in milliseconds, if one can be had."""
+        last, unimportant = self._last, {*BUDGETS, *self.model.VIEW_ONLY}
+        if last is None or not can_sketch(state) or differences(last[0], state) - unimportant:
+            return None
+        result = sketch(multiplexor_in(state), Budget(**budget_in(state)), last[1])
+        self._last = state, result
+        return Outcome(result.time_reversed() if state.time_reversed else result, {"is_sketch": True})
+
     def _start(self, state: State) -> None:
         if self.stand_in() is not None:
             return
-        last, unimportant = self._last, {*BUDGETS, *self.model.VIEW_ONLY}
-        if last is None or not can_sketch(state) or differences(last[0], state) - unimportant:
+        is_running = self in self.visit.jobs and self.model.same_outcome(self._running, state)
+        if is_running or (sketched := self.sketch_of(state)) is None:
             return super()._start(state)
         self.visit.jobs.abandon(self)
-        result = sketch(multiplexor_in(state), Budget(**budget_in(state)), last[1])
-        self._last = state, result
-        self._sketch = state, Outcome(result.time_reversed() if state.time_reversed else result, {"is_sketch": True})
+        self._sketch, self._refined = (state, sketched), 0.0
         self.model.await_outcome(state)
         timer = threading.Timer(_REST_SECONDS, self.visit.schedule, [partial(self._refine, self._sketch)])
         timer.daemon = True
@@ -83,3 +93,33 @@ class SketchingPage(Page):
     def _refine(self, sketched: tuple[State, Outcome]) -> None:
         if sketched is self._sketch and self.stand_in() is not None:
             super()._start(self.model.state)
+
+    def refining_card(self) -> str:
+        """Among a sketch's cards, for a search that takes seconds."""
+        stop = markup.button("keep", "Cancel", "Stop the search, and keep this circuit", "small")
+        bar = f'<progress value="{self._refined:.2f}" aria-label="Work done"></progress>'
+        return markup.card(
+            "Refining",
+            f'<div class="line">{bar}{stop}</div>',
+            "Meanwhile, from the frontier",
+            "A full search is running.",
+        )
+
+    def _show_busy(self, text: str, fraction: float) -> None:
+        if (outcome := self.stand_in()) is None or self._hidden:
+            return super()._show_busy(text, fraction)
+        self._refined = fraction
+        self._show_headline(f'<div class="cards">{"".join(self.cards(self.model.state, outcome))}</div>')
+
+    def _press(self, key: str) -> None:
+        if key != "keep":
+            return super()._press(key)
+        if (outcome := self.stand_in()) is not None and "prepared" not in outcome.details:
+            # A large state's sketch lacks its amplitudes, so the search must give its best so far.
+            super()._start(self.model.state)
+            super()._press("stop")
+        elif outcome is not None:
+            self.visit.jobs.abandon(self)
+            details = {name: value for name, value in outcome.details.items() if name != "is_sketch"}
+            self.model.remember(self.model.state, Outcome(changed(outcome.result, stopped_early=True), details))
+            self.refresh()

@@ -62,4 +62,7 @@ GALLERY: dict[str, dict[str, Any]] = {
     "Time reversal": {"time_reversed": True},
     "Wrapped Ising phases, exactly": {"kind": "diagonal", "example": "ising", "size": 8, "max_error": None},
     "A 12-qubit Gaussian state": {"kind": "state", "size": 12, "max_infidelity": 1e-4},
+    "A W state, exactly": {"kind": "state", "example": "w", "size": 10, "max_infidelity": None},
+    "An image as a state": {"kind": "state", "example": "ringed planet", "size": 10, "max_infidelity": 0.02},
+    "A sparse state of 60 qubits": {"kind": "state", "example": "sparse", "size": 60},
 }

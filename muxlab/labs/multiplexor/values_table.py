@@ -15,10 +15,11 @@ def values_html(view: Paged, state: State, outcome: Outcome) -> str:
     kind = kind_of(state)
     wanted, achieved, residual = kind.compare(state, outcome)
     start, pager = view.page("rows", _ROWS_PER_PAGE, len(wanted), "rows")
+    indices = kind.indices(state)
     rows = [
         [
-            str(branch),
-            f"{branch:0{state.size}b}",
+            str(indices[branch]),
+            f"{indices[branch]:0{state.size}b}",
             markup.complex_number(complex(wanted[branch]), _DECIMALS),
             markup.complex_number(complex(achieved[branch]), _DECIMALS),
             markup.number(float(residual[branch])),
@@ -28,5 +29,8 @@ def values_html(view: Paged, state: State, outcome: Outcome) -> str:
     # The plot shows the size |ψ| of a complex amplitude, and the table the amplitude itself.
     symbol = kind.symbol(state).strip("|")
     header = ["b", "bits", symbol, f"{symbol}′", f"{symbol}′ − {symbol}" if kind.is_one_angle_each else "error"]
+    if state.basis_states:
+        # An index of up to 31 digits says no more than its bits.
+        header, rows = header[1:], [row[1:] for row in rows]
     hint = markup.note("Export ▸ CSV has every row, with all digits.")
     return markup.stack(markup.line(hint, pager), markup.scroll(markup.table(header, rows), _HEIGHT))

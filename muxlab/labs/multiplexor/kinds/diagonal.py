@@ -13,6 +13,7 @@ from muxlab.labs.shell.programs import call, program
 from muxlab.labs.shell.state import Outcome, State, budget_in
 from muxlab.linalg.arrays import phase_vector
 from muxlab.readers.numbers import angles_in
+from muxlab.synthesis.clifford_t import budget_split
 from muxlab.synthesis.diagonals.compilation import compile_diagonal, diagonal_frontier
 from muxlab.synthesis.result import Result
 
@@ -36,6 +37,9 @@ class DiagonalKind(Kind):
 
     def frontiers(self, state: State, monitor: Monitor) -> dict[str, list[Result]]:
         return {"auto": diagonal_frontier(state.values, monitor)}
+
+    def t_target(self, state: State) -> budget_split.Target:
+        return budget_split.diagonal_target(state.values)
 
     def python(self, state: State) -> str:
         return program(state.values, "phases", f"result = {call('compile_diagonal', 'phases', **budget_in(state))}")

@@ -1,16 +1,18 @@
 """What the multiplexor lab asks of a kind of input."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 
+from muxlab.base.errors import InputError
 from muxlab.base.progress import Monitor
-from muxlab.labs.shell.input_model import InputKind
+from muxlab.labs.shell.input_model import InputKind, normalize_input
 from muxlab.labs.shell.state import Outcome, State
 from muxlab.linalg.arrays import Array
 from muxlab.linalg.precision import is_single, marked, noise_in_angles
+from muxlab.synthesis.clifford_t import budget_split
 from muxlab.synthesis.result import Result
 
 #: Downloads by label. Each gives a file's name and content.
@@ -23,6 +25,9 @@ class Comparison(NamedTuple):
     wanted: Array
     achieved: Array
     residual: Array
+
+
+NO_COMPARISON = Comparison(*np.zeros((3, 0)))
 
 
 class Kind(ABC):
@@ -40,7 +45,7 @@ class Kind(ABC):
 
     methods: ClassVar[tuple[str, ...]] = ("auto",)
     tabs: ClassVar[tuple[str, ...]] = ("frontier", "values")
-    #: Which apply of the model's optional parameters: formula, axis, convention, time_reversed and up_to_diagonal.
+    #: Which apply of the model's formula, axis, convention, effort, time_reversed and up_to_diagonal.
     settings: ClassVar[frozenset[str]] = frozenset({"formula"})
     #: The figures of a `Result` that get a card. The first is the one that budgets and frontiers measure.
     figures: ClassVar[tuple[str, ...]] = ("error", "infidelity")
@@ -70,6 +75,10 @@ class Kind(ABC):
         """For each method, the results that no other of its results beats."""
 
     @abstractmethod
+    def t_target(self, state: State) -> budget_split.Target:
+        """The input, for a search that splits one budget between compiling it and rounding it to Clifford+T."""
+
+    @abstractmethod
     def python(self, state: State) -> str:
         """A program that leaves in `result` what `compute` finds."""
 
@@ -79,6 +88,26 @@ class Kind(ABC):
 
     @abstractmethod
     def compare(self, state: State, outcome: Outcome) -> Comparison: ...
+
+    def numbers_for(self, state: State) -> InputKind:
+        """`numbers`, with the sizes and the forms that this input may have."""
+        return self.numbers
+
+    def normalize_input(self, state: State, changed: set[str]) -> bool:
+        """Make the numbers, their size and the example's name agree. Returns whether the numbers are new."""
+        for name, empty in (("basis_states", ()), ("image_width", 0)):
+            if name in changed and not np.array_equal(getattr(state, name), empty):
+                raise InputError(f"{name} applies only to a state.")
+            setattr(state, name, empty)
+        return normalize_input(state, changed, self.numbers)
+
+    def methods_for(self, state: State) -> tuple[str, ...]:
+        """Those of `methods` that can take this input."""
+        return self.methods
+
+    def indices(self, state: State) -> Sequence[int]:
+        """The branch or basis state of each of the values."""
+        return range(len(state.values))
 
     def wanted(self, state: State) -> Array:
         """The input as one number for each branch."""

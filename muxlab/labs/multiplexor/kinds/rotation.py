@@ -14,6 +14,7 @@ from muxlab.labs.shell.state import Outcome, State
 from muxlab.linalg.arrays import angle_vector
 from muxlab.linalg.gray import Permutation
 from muxlab.readers.numbers import angles_in
+from muxlab.synthesis.clifford_t import budget_split
 from muxlab.synthesis.multiplexors.approximation import truncate
 from muxlab.synthesis.multiplexors.bit_deficit import best_truncations
 from muxlab.synthesis.multiplexors.error_table import my_moo_files
@@ -73,6 +74,9 @@ class RotationKind(MultiplexorKind):
         if permutation == "dominant" and state.size <= QUICK_TRUNCATION_CONTROLS:
             permutation = _best_permutations(mux, state.fit)[state.deficit]
         return truncate(mux, state.deficit, permutation, fit=state.fit)
+
+    def t_target(self, state: State) -> budget_split.Target:
+        return budget_split.walsh_target(self.multiplexor(state))
 
     def python(self, state: State) -> str:
         name, constructor = ("phi", "Multiplexor")

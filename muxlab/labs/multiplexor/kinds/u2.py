@@ -17,6 +17,7 @@ from muxlab.labs.shell.state import Outcome, State
 from muxlab.linalg.arrays import Array
 from muxlab.linalg.precision import noise_in_entries
 from muxlab.readers.numbers import branches_in
+from muxlab.synthesis.clifford_t import budget_split
 from muxlab.synthesis.multiplexors.approximation import truncate
 from muxlab.synthesis.multiplexors.u2 import U2Multiplexor
 from muxlab.synthesis.multiplexors.u2_bit_deficit import exact_counterpart
@@ -62,6 +63,9 @@ class U2Kind(MultiplexorKind):
         mux = self.multiplexor(state)
         result = truncate(mux, state.deficit, state.permutation, fit=state.fit, **_truncation_options(state))
         return Outcome(result, {"exact_cnots": exact_counterpart(mux, result).cnot_count})
+
+    def t_target(self, state: State) -> budget_split.Target:
+        return budget_split.multiplexor_target(self.multiplexor(state))
 
     def python(self, state: State) -> str:
         if uses_deficit(state):

@@ -1,0 +1,28 @@
+"""One place on the page that shows different views for different input."""
+
+from collections.abc import Callable, Mapping
+
+from muxlab.labs.shell.layout import column
+from muxlab.labs.shell.state import Outcome, State
+from muxlab.labs.shell.views import View
+
+
+class Switch(View):
+    """Shows the view for the answer to a question about the state, if there is one. Each is built when first needed."""
+
+    def __init__(self, question: Callable[[State], bool], views: Mapping[bool, Callable[[], View]]) -> None:
+        self._question, self._views = question, views
+        self._built: dict[bool, View] = {}
+        self.layout = column()
+
+    def show(self, state: State, outcome: Outcome | None) -> None:
+        answer = self._question(state)
+        is_new = answer in self._views and answer not in self._built
+        if is_new:
+            self._built[answer] = self._views[answer]()
+        for key, view in self._built.items():
+            if key == answer:
+                view.show(state, outcome)
+            view.layout.visible = key == answer
+        if is_new:
+            self.layout.append(self._built[answer].layout)
