@@ -26,8 +26,8 @@ def entanglement_chart(entropies: Array, nonzeros: int | None = None) -> Chart:
     cuts, bits = below[is_known], np.round(entropies[is_known], _DECIMALS)
     layers = (
         Layer("most", "line", below, most, label="the most possible", colour=GREY, dash="dashed", size=1.5),
-        Layer("stems", "stems", cuts, bits, colour=BLUE),
-        Layer("entropy", "points", cuts, bits, label="this state", colour=BLUE, size=7),
+        Layer("entropy line", "line", cuts, bits, colour=BLUE, size=1.5),
+        Layer("entropy", "points", cuts, bits, label="this state", colour=BLUE, size=6),
     )
     return Chart(Axis("cut", "qubits below the cut", whole=True), Axis("entropy", "entropy (bits)"), layers)
 

@@ -15,11 +15,12 @@ from muxlab.labs.multiplexor.kinds.multiplexor import SEARCHES, TRUNCATIONS, Mul
 from muxlab.labs.multiplexor.model import fewest_t_within, general_cnots, multiplexor_in
 from muxlab.labs.multiplexor.plots import METHOD_LABELS, METHOD_NAMES, FrontierPlot, SpectrumPlot, ValuesPlot
 from muxlab.labs.multiplexor.sketching import SketchingPage, can_sketch
+from muxlab.labs.multiplexor.states.cards import method_card, sparse_cnot_card
 from muxlab.labs.multiplexor.states.forms import image_widths
 from muxlab.labs.multiplexor.states.input_control import FORMS_OF_INPUT, AnyFormInput
 from muxlab.labs.multiplexor.states.methods import described
 from muxlab.labs.multiplexor.states.views import EntanglementPlot, Frontiers, MethodsPlot, pictures_html
-from muxlab.labs.multiplexor.switch import Switch
+from muxlab.labs.multiplexor.switch import Choices, Switch
 from muxlab.labs.multiplexor.values_table import values_html
 from muxlab.labs.shell import markup
 from muxlab.labs.shell.budget_control import budget_control, budget_text, error_as_budget
@@ -91,7 +92,10 @@ class MultiplexorPage(SketchingPage):
     def build(self) -> tuple[list[Any], View]:
         self._fewest_t, pin = SideWork(self), Pin(self, _figures)
         self._frontiers = Frontiers(self)
-        frontiers = {False: partial(FrontierPlot, self, pin), True: partial(MethodsPlot, self, pin, self._frontiers)}
+        frontiers: Choices = {
+            False: partial(FrontierPlot, self, pin),
+            True: partial(MethodsPlot, self, pin, self._frontiers),
+        }
         views = {
             "errors": ("Error table", lambda: ErrorTable(self)),
             "spectrum": ("Spectrum", lambda: SpectrumPlot(self)),
@@ -100,7 +104,7 @@ class MultiplexorPage(SketchingPage):
             "basis": ("Walsh basis", lambda: Text(basis_html, lambda order: self.change(order=order))),
             "constancy": ("Constancy", lambda: Text(constancy_html)),
         }
-        values = {False: partial(ValuesPlot, self, pin), True: partial(Text, partial(pictures_html, pin))}
+        values: Choices = {False: partial(ValuesPlot, self, pin), True: partial(Text, partial(pictures_html, pin))}
         plot = Switch(lambda state: state.image_width > 0, values)
         tabs = Tabs(self, views, lambda state: kind_of(state).tabs)
         cuts = Switch(_is_state, {True: EntanglementPlot})
@@ -226,7 +230,7 @@ class MultiplexorPage(SketchingPage):
     def cards(self, state: State, outcome: Outcome) -> list[str]:
         kind, result = kind_of(state), outcome.result
         if state.basis_states:
-            cnots = _sparse_cnot_card(state, result)
+            cnots = sparse_cnot_card(state, result)
         elif "is_sketch" in outcome.details:
             cnots = sketch_card(general_cnots(state), result)
         elif "exact_cnots" in outcome.details:
@@ -241,7 +245,7 @@ class MultiplexorPage(SketchingPage):
         }
         cards = [cnots, *(figures[name]() for name in kind.figures), self.t_count.html(result.circuit)]
         if _is_state(state):
-            cards.insert(1, self.refining_card() if "is_sketch" in outcome.details else _method_card(state, result))
+            cards.insert(1, self.refining_card() if "is_sketch" in outcome.details else method_card(state, result))
         # The search for T gates gives whole circuits, which one without its diagonal cannot be compared with.
         return cards if state.up_to_diagonal else [*cards, self._fewest_t_card(state, result)]
 
@@ -254,23 +258,6 @@ class MultiplexorPage(SketchingPage):
         value = "…" if best is None else self.t_count.with_download("fewest_t.qasm", best)
         below = self._fewest_t.failure or f"Within the same total, {markup.number(total, 2)}"
         return markup.card("T gates, by search", value, below, "Compiled anew for few T gates, not for few CNOTs.")
-
-
-def _sparse_cnot_card(state: State, result: Result) -> str:
-    """The general circuit on so many qubits is nothing to compare with."""
-    below = f"For {len(state.values):,} amplitudes on {state.size} qubits"
-    hover = "Two-qubit gates. Only the nonzero amplitudes are stored, and the circuit is checked on those."
-    value = f'<span class="is">{result.circuit.cnot_count:,}</span>'
-    return markup.card("CNOTs", value, "Stopped early: the best so far" if result.stopped_early else below, hover)
-
-
-def _method_card(state: State, result: Result) -> str:
-    method, is_auto = described(result.chosen), state.method == "auto"
-    below = (
-        "The best of the methods" if is_auto else "As you chose" if result.chosen == state.method else "In its place"
-    )
-    value = f'<span style="font-size:17px">{method.name}</span>'
-    return markup.card("Winner" if is_auto else "Made by", value, below, f"It {method.way}.")
 
 
 def _circuits_html(view: Paged, state: State, outcome: Outcome) -> str:

@@ -100,8 +100,8 @@ class SketchingPage(Page):
         bar = f'<progress value="{self._refined:.2f}" aria-label="Work done"></progress>'
         return markup.card(
             "Refining",
-            f'<div class="line">{bar}{stop}</div>',
-            "Meanwhile, from the frontier",
+            f'<div style="display:flex;align-items:center;gap:8px;height:31px">{bar}{stop}</div>',
+            "The frontier’s best so far",
             "A full search is running.",
         )
 

@@ -6,11 +6,14 @@ from muxlab.labs.shell.layout import column
 from muxlab.labs.shell.state import Outcome, State
 from muxlab.labs.shell.views import View
 
+#: What makes the view for each answer.
+Choices = Mapping[bool, Callable[[], View]]
+
 
 class Switch(View):
     """Shows the view for the answer to a question about the state, if there is one. Each is built when first needed."""
 
-    def __init__(self, question: Callable[[State], bool], views: Mapping[bool, Callable[[], View]]) -> None:
+    def __init__(self, question: Callable[[State], bool], views: Choices) -> None:
         self._question, self._views = question, views
         self._built: dict[bool, View] = {}
         self.layout = column()

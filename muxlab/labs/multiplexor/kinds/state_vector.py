@@ -36,7 +36,7 @@ class StateKind(Kind):
     methods = METHODS
     settings = frozenset({"formula", "effort"})
     figures = ("infidelity", "error")
-    error_meaning = "Distance between the states"
+    error_meaning = "Distance of the states"
     values_label = "Amplitudes"
     unit = ""
     column_names = ("amplitude", "prepared")

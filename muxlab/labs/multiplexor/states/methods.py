@@ -47,13 +47,18 @@ def described(method: str | None) -> Described:
 
 def explanation(state: State, entropies: Array, chosen: str | None) -> str:
     """What the entanglement is, and what that means for the method that made the circuit."""
+    if state.basis_states and np.isnan(entropies).any():
+        return "The cuts that are left out would take too long to work out."
     method, peak, most = described(chosen), float(np.nanmax(entropies, initial=0.0)), state.size // 2
     if peak < _NO_BITS:
         return "No cut has any entanglement, so each qubit can be prepared alone, with no CNOT."
     amount = f"at most {markup.number(peak, 2)} of a possible {markup.plural(most, 'bit')}"
     is_low = peak <= min(_LOW_BITS, most / 2)
     if state.basis_states:
-        found = f"With only {len(state.values):,} nonzero amplitudes, the cuts carry {amount}."
+        count, dense = len(state.values), f"where a dense state may reach {most}"
+        found = (
+            f"With only {count:,} nonzero amplitudes, the entanglement peaks at {markup.number(peak, 2)} bits, {dense}."
+        )
     else:
         found = f"The entanglement is {'low' if is_low else 'high' if peak > most / 2 else 'moderate'}: {amount}."
     if state.method != "auto":

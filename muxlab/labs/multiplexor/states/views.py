@@ -58,7 +58,7 @@ class Frontiers:
             curves = {state.method: {**curves, **(own or {})}.get(state.method, [])}
         outcomes = {each.result: each for curve in curves.values() for each in curve}
         best = best_of(outcomes, Budget(**budget_in(state)))
-        return best and outcomes[best]
+        return None if best is None else outcomes[best]
 
 
 class MethodsPlot(View):
@@ -93,7 +93,7 @@ class EntanglementPlot(View):
     """It stays while another circuit for the same state is awaited, and only its sentence goes."""
 
     def __init__(self) -> None:
-        self._plot, self._sentence = Plot(130), Html()
+        self._plot, self._sentence = Plot(150), Html()
         self._drawn: Array | None = None
         self.layout = column(self._plot.layout, self._sentence, gap=4)
 
