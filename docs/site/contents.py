@@ -7,6 +7,16 @@ from sphinx.application import Sphinx
 
 #: A page that is missing here fails the strict build.
 SIDEBAR = {
+    "Start": ["docs/getting-started", "docs/ideas"],
+    "How to": [
+        "docs/how-to/load-a-distribution",
+        "docs/how-to/shorten-a-circuit",
+        "docs/how-to/fit-a-chip",
+        "docs/how-to/use-inside-qiskit",
+        "docs/how-to/make-a-figure",
+        "docs/how-to/build-a-panel-app",
+        "docs/how-to/serve-a-class",
+    ],
     "Lessons": ["notebooks/*"],
     "Look up": [
         "docs/labs",
@@ -20,7 +30,7 @@ SIDEBAR = {
         "docs/pulses",
         "docs/benchmarks",
     ],
-    "The project": ["docs/architecture"],
+    "The project": ["docs/sources", "docs/changelog", "docs/contributing", "docs/architecture"],
 }
 
 

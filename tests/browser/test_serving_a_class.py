@@ -17,7 +17,7 @@ from benchmarks.browser import CHROMIUM, serving
 from tests.browser.pages import card, expect, link, press
 
 NGINX = shutil.which("nginx") or shutil.which("nginx", path="/usr/sbin")
-DOCS = Path(__file__).parents[2] / "docs" / "labs.md"
+DOCS = Path(__file__).parents[2] / "docs" / "how-to" / "serve-a-class.md"
 NAME, PASSWORD = "Zoë <b>", ' half "moon" & ½+%20\\ '
 HOST = "lab.test"
 
