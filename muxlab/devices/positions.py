@@ -20,7 +20,7 @@ _LONGEST_ROW = 8
 _PIVOTS = 50
 #: Majorization has settled after this many rounds. Each visits all pairs, so a huge chip gets fewer.
 _ROUNDS = 200
-_MAX_PAIRS_VISITED = 20_000_000
+_MAX_PAIRS_VISITED = 40_000_000
 #: In edge lengths. It parts qubits that have the same distances to all others, such as the leaves of a star.
 _JITTER = 0.05
 #: The shape is tried at each of these turns, in degrees.
@@ -87,7 +87,7 @@ def _from_pivots(steps: Array) -> Array:
 
 def _majorized(steps: Array, places: Array) -> Array:
     """Each qubit moves to the weighted mean of where the others want it, at its distance in the graph from each."""
-    if not (rounds := min(_ROUNDS, _MAX_PAIRS_VISITED // steps.size // 2)):
+    if not (rounds := min(_ROUNDS, _MAX_PAIRS_VISITED // steps.size)):
         return places
     weights = np.where(steps, 1 / np.maximum(steps, 1) ** 2, 0)
     weights /= weights.sum(axis=1, keepdims=True)

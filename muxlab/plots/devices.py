@@ -1,4 +1,4 @@
-"""A chip coloured by error, and the fidelity of circuits on it."""
+"""A chip coloured by error, with the layout of a circuit and the use of each edge."""
 
 import math
 from dataclasses import dataclass
@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from muxlab.linalg.arrays import Array
-from muxlab.plots.chart import Axis, Chart, Layer, Span
-from muxlab.plots.colours import BLUE, GREEN, GREY, ORANGE, YELLOW, ordered_colours
+from muxlab.plots.chart import Span
+from muxlab.plots.colours import GREY, ordered_colours
 
 #: From the least error to the most.
 ERROR_COLOURS = ordered_colours(32)[::-1]
@@ -17,23 +17,22 @@ _LEAST_RATIO = 2.0
 
 #: Lengths in a picture, as parts of the distance between neighbours.
 QUBIT_RADIUS, MARGIN, FONT_SIZE = 0.24, 0.6, 0.22
-IDLE_WIDTH, USED_WIDTH = 0.08, 0.2
-#: Where a circuit's qubit is named, from the chip's qubit that holds it: up and to the right, clear of a lattice.
-NAME_OFFSET = 0.36 - 0.32j
+IDLE_WIDTH, USED_WIDTH = 0.1, 0.22
+#: Where a circuit's qubit may be named, from the chip's qubit that holds it. The first, up and right, suits a lattice.
+_NAME_OFFSETS = 0.48 * np.exp(1j * np.radians([-42, -138, 42, 138, -90, 90, 0, 180]))
+#: A name is clear of an edge at this angle to it.
+_CLEAR = math.radians(40)
 #: How far beside its edge a count of CNOTs stands.
 _COUNT_OFFSET = 0.24
 
 #: In pixels: the longer side of a plot, unless neighbours would then be farther apart or closer than these.
 _SIDE, _WIDEST_STEP, _NARROWEST_STEP, _LONGEST_SIDE = 560, 70, 40, 1400
 #: Room for the colour bar beside a flat chip.
-_LEAST_HEIGHT = 3.0
+_LEAST_HEIGHT = 4.0
 _POINTS_PER_PIXEL, _POINTS_PER_INCH = 0.75, 72
 #: The part of a Matplotlib figure that its axes take.
 _AXES_SHARE = 0.775
 _INK, _PAPER = "#1b2530", "#ffffff"
-
-#: The circuits near the peak would crowd at the left of a linear axis that went beyond this many CNOTs.
-_MAX_LINEAR = 150
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,11 +74,20 @@ class ChipPicture:
         share = self.cnots / self.cnots.max(initial=1)
         return np.where(self.cnots, USED_WIDTH * (2 + share) / 3, IDLE_WIDTH)
 
+    def name_positions(self) -> Array:
+        """For each qubit of the layout, the first place that is clear of its edges, or else the clearest."""
+        places = []
+        for qubit in self.layout:
+            neighbours = self.edges[:, ::-1][self.edges == qubit]
+            angles = np.angle(np.outer(self.positions[neighbours] - self.positions[qubit], _NAME_OFFSETS.conj()))
+            places.append(self.positions[qubit] + _NAME_OFFSETS[np.abs(angles).min(axis=0, initial=_CLEAR).argmax()])
+        return np.array(places, dtype=complex)
+
     def count_positions(self) -> Array:
         """Below each level edge, and left of each upright one, away from the qubits' names."""
         first, second = self.positions[self.edges.T]
         aside = 1j * np.sign(second - first)
-        aside = np.where((aside * np.conj(NAME_OFFSET)).real > 0, -aside, aside)
+        aside = np.where((aside * np.conj(_NAME_OFFSETS[0])).real > 0, -aside, aside)
         return (first + second) / 2 + _COUNT_OFFSET * aside
 
 
@@ -121,7 +129,7 @@ def _frames(width: float, height: float, step: float) -> dict[str, dict[str, Any
 
     return {
         "bokeh": {**shared, **limits, "frame_width": round(width * step), "frame_height": round(height * step)},
-        "matplotlib": {**shared, **limits, "aspect": "equal", "hooks": [set_size]},
+        "matplotlib": {**shared, **limits, "aspect": width / height, "hooks": [set_size]},
     }
 
 
@@ -182,7 +190,7 @@ def _qubit_parts(picture: ChipPicture, step: float) -> list[Part]:
     return [
         *discs(idle, "qubits", _PAPER, _INK),
         *discs(layout, "layout", _INK, _PAPER),
-        _labels(picture.positions[layout] + NAME_OFFSET, names, "names", step, _INK),
+        _labels(picture.name_positions(), names, "names", step, _INK),
     ]
 
 
@@ -195,26 +203,3 @@ def _labels(places: Array, texts: Any, label: str, step: float, colour: str) -> 
         "bokeh": {"text_font_size": f"{size:.1f}px", "text_color": colour},
         "matplotlib": {"size": size * _POINTS_PER_PIXEL, "color": colour},
     }
-
-
-def fidelity_chart(cnots: Array, approximation: Array, hardware: Array, peak: int, chosen: int) -> Chart:
-    """Two fidelities and their product against the CNOTs. `peak` and `chosen` are places in the arrays."""
-    product = approximation * hardware
-    curves = {
-        # The product runs into each factor in turn, so it is the widest, and lies behind them.
-        "product": (product, GREEN, "circle", 11, 4.0),
-        "approximation": (approximation, BLUE, "square", 5, 1.5),
-        "hardware": (hardware, ORANGE, "triangle", 6, 1.5),
-    }
-    layers = []
-    for name, (values, colour, marker, size, width) in curves.items():
-        layers += [
-            Layer(f"{name} line", "line", cnots, values, colour=colour, size=width),
-            Layer(name, "points", cnots, values, label=name, colour=colour, marker=marker, size=size),
-        ]
-    layers += [
-        Layer("peak", "points", cnots[[peak]], product[[peak]], label="peak", colour=YELLOW, marker="star", size=22),
-        Layer("chosen", "ring", cnots[[chosen]], product[[chosen]], label="on screen", colour=GREY, size=29),
-    ]
-    x = Axis("cnots", "CNOTs", log=bool(cnots.max() > _MAX_LINEAR), whole=True)
-    return Chart(x, Axis("fidelity", "fidelity"), tuple(layers))

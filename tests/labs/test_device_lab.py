@@ -41,6 +41,8 @@ def test_the_slider_moves_the_peak_without_a_new_search(monkeypatch):
     assert model.result.circuit == exact.circuit and model.expected_fidelity < peak
     model.undo()
     assert model.expected_fidelity == peak
+    model.reset(**SMALL, cnot_error=1e-4)
+    assert model.result.circuit == exact.circuit
 
 
 def test_the_figures_are_those_of_the_circuit_on_the_chip_on_screen():

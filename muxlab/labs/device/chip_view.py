@@ -1,7 +1,6 @@
 """The chip on the page. It is SVG and no canvas, so that each edge is a switch that a keyboard can reach."""
 
 from collections.abc import Iterator
-from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -10,16 +9,16 @@ from muxlab.devices.picture import picture_of
 from muxlab.labs.device.chips import chip_in
 from muxlab.labs.shell import markup
 from muxlab.labs.shell.components import Html
+from muxlab.labs.shell.page import Page
 from muxlab.labs.shell.state import Outcome, State
 from muxlab.labs.shell.views import View
 from muxlab.plots.colours import GREY
-from muxlab.plots.devices import ERROR_COLOURS, FONT_SIZE, MARGIN, NAME_OFFSET, QUBIT_RADIUS, ChipPicture
+from muxlab.plots.devices import ERROR_COLOURS, FONT_SIZE, MARGIN, QUBIT_RADIUS, ChipPicture
 
-if TYPE_CHECKING:
-    from muxlab.labs.shell.page import Page
-
-#: In pixels: the distance between neighbours at full size, and the height to which a chip is first fitted.
-_STEP, _HEIGHT = 60, 300
+#: In pixels: the distance between neighbours at full size, and the least at which edges are easy to click.
+_STEP, _LEAST_STEP = 60, 30
+#: In pixels: the height to which a small chip is fitted, and the most that a large one gets.
+_HEIGHTS = (280, 500)
 #: How wide the band along an edge is that takes a click, in the drawing's pixels.
 _REACH = 28
 _MAX_ZOOM = 16
@@ -32,14 +31,27 @@ _STYLE = """
 .ramp { display: inline-block; width: 64px; height: 8px; margin: 0 5px; border-radius: 4px; }
 """
 
+#: Left, top, width and height, in distances between neighbours.
+Frame = tuple[float, float, float, float]
+
 
 def percent(rate: float) -> str:
     return f"{markup.number(100 * rate, 2)}%"
 
 
-def draw_chip(picture: ChipPicture, attributes: str = "") -> str:
-    width, height = (_STEP * side for side in picture.size)
-    frame = f"{-_STEP * MARGIN:g} {-_STEP * MARGIN:g} {width:g} {height:g}"
+def _whole(picture: ChipPicture) -> Frame:
+    return -MARGIN, -MARGIN, *picture.size
+
+
+def _around_layout(picture: ChipPicture) -> Frame:
+    """With the neighbours of the circuit's qubits."""
+    places, margin = picture.positions[list(picture.layout)], 1 + MARGIN
+    left, top = places.real.min() - margin, places.imag.min() - margin
+    return left, top, places.real.max() + margin - left, places.imag.max() + margin - top
+
+
+def draw_chip(picture: ChipPicture, attributes: str = "", part: Frame | None = None) -> str:
+    frame = " ".join(f"{_STEP * length:g}" for length in part or _whole(picture))
     return (
         f'<svg xmlns="http://www.w3.org/2000/svg" class="chip" viewBox="{frame}" role="group" aria-label="The chip" '
         f'font-family="system-ui,sans-serif" font-size="{FONT_SIZE * _STEP:g}" text-anchor="middle" '
@@ -74,8 +86,8 @@ def _qubits(picture: ChipPicture) -> Iterator[str]:
 
 
 def _labels(picture: ChipPicture) -> Iterator[str]:
-    for name, qubit in enumerate(picture.layout):
-        yield _text(_STEP * (picture.positions[qubit] + NAME_OFFSET), f"q{name}", 'font-style="italic"')
+    for qubit, place in enumerate(_STEP * picture.name_positions()):
+        yield _text(place, f"q{qubit}", 'font-style="italic"')
     for place, count in zip(_STEP * picture.count_positions(), picture.cnots, strict=True):
         if count:
             yield _text(place, f"{count:,}", 'font-weight="700"')
@@ -93,46 +105,57 @@ def _legend(picture: ChipPicture) -> str:
 
 
 class ChipView(View):
-    def __init__(self, page: "Page") -> None:
+    def __init__(self, page: Page) -> None:
         self._page, self._zoom = page, 1
-        self._picture: ChipPicture | None = None
+        self._picture = picture_of(chip_in(page.model.state))
+        #: The part on screen while the view follows the layout. It stays put during a search.
+        self._close_up: Frame | None = None
         self.layout = Html(on_press=self._press, stylesheets=[_STYLE])
 
     def show(self, state: State, outcome: Outcome | None) -> None:
-        picture = (
-            picture_of(chip_in(state))
-            if outcome is None
-            else picture_of(outcome.details["trade"].device, outcome.result)
-        )
-        if self._picture is not None and self._picture.size != picture.size:
-            self._zoom = 1
-        self._picture = picture
-        self._draw(picture)
+        device = chip_in(state) if outcome is None else outcome.details["trade"].device
+        before, self._picture = self._picture, picture_of(device, outcome and outcome.result)
+        if before.size != self._picture.size:
+            self._zoom, self._close_up = 1, None
+        self._draw()
 
-    def _draw(self, picture: ChipPicture) -> None:
-        width, height = picture.size
-        fitted = min(_STEP, _HEIGHT / height) * width
-        drawing = draw_chip(picture, f'style="width:calc({self._zoom} * min(100%, {fitted:.0f}px))"')
+    def _draw(self) -> None:
+        picture = self._picture
+        if self._close_up is not None and picture.layout:
+            self._close_up = _around_layout(picture)
+        *_, width, height = self._close_up or _whole(picture)
+        room = float(np.clip(_LEAST_STEP * height, *_HEIGHTS))
+        size = f'style="width:calc({self._zoom} * min(100%, {min(_STEP, room / height) * width:.0f}px))"'
+        drawing = markup.scroll(draw_chip(picture, size, self._close_up), round(room) + 4)
         hint = "Filled qubits hold the circuit, and bold numbers count its CNOTs. Click an edge to switch it off or on."
         heading = markup.heading("Chip", _legend(picture), self._buttons())
-        self.layout.html = markup.stack(heading, markup.scroll(drawing, _HEIGHT + 4), markup.note(hint))
+        self.layout.html = markup.stack(heading, drawing, markup.note(hint))
 
     def _buttons(self) -> str:
+        def button(key: str, label: str, spoken: str, **more: object) -> str:
+            return markup.button(key, label, spoken, "small", aria_label=spoken, **more)
+
+        is_close = self._close_up is not None
+        has_nothing = not (is_close or self._picture.layout)
         buttons = (
-            markup.button("out", "−", "Zoom out", "small", aria_label="Zoom out of the chip", disabled=self._zoom == 1),
-            markup.button(
-                "in", "+", "Zoom in", "small", aria_label="Zoom in on the chip", disabled=self._zoom == _MAX_ZOOM
+            button(
+                "close", "Close-up", "Close-up of the layout", aria_pressed=str(is_close).lower(), disabled=has_nothing
             ),
-            markup.button("svg", "SVG", "Download this picture", "small", aria_label="Download the chip as SVG"),
+            button("out", "−", "Zoom out of the chip", disabled=self._zoom == 1),
+            button("in", "+", "Zoom in on the chip", disabled=self._zoom == _MAX_ZOOM),
+            button("svg", "SVG", "Download the chip as SVG"),
         )
         return f'<span class="end">{" ".join(buttons)}</span>'
 
     def _press(self, key: str) -> None:
-        visit = self._page.visit
+        visit, picture = self._page.visit, self._picture
         if key.startswith("edge:"):
             visit.attempt(lambda: self._page.model.toggle_edge(*map(int, key.removeprefix("edge:").split("-"))))
-        elif self._picture is not None and key == "svg":
-            visit.bridge.download("chip.svg", draw_chip(self._picture, f'width="{_STEP * self._picture.size[0]:g}"'))
-        elif (picture := self._picture) is not None:
+        elif key == "svg":
+            visit.bridge.download("chip.svg", draw_chip(picture, f'width="{_STEP * picture.size[0]:g}"'))
+        elif key == "close":
+            self._zoom, self._close_up = 1, None if self._close_up else _whole(picture)
+            visit.attempt(self._draw)
+        else:
             self._zoom = min(2 * self._zoom, _MAX_ZOOM) if key == "in" else max(self._zoom // 2, 1)
-            visit.attempt(lambda: self._draw(picture))
+            visit.attempt(self._draw)

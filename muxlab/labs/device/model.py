@@ -4,10 +4,11 @@ import re
 from collections.abc import Callable, Mapping
 from typing import Any
 
+import numpy as np
 import param
 
 from muxlab.base.errors import InputError, quote
-from muxlab.base.progress import UNMONITORED, Monitor
+from muxlab.base.progress import Monitor
 from muxlab.circuits.adapters import matrix_of
 from muxlab.circuits.formats.matrices import array_file
 from muxlab.devices.checks import checked_edge
@@ -104,6 +105,10 @@ class DeviceModel(CircuitModel):
             vars(state).update(self._left[state.kind])
         else:
             normalize_target(state, changed, state.kind != before.kind or "fresh" in changed)
+        # A tour makes the same example again at each step. With the same array, its circuits stay.
+        is_same_example = state.example and (state.kind, state.example) == (before.kind, before.example)
+        if is_same_example and np.array_equal(state.values, before.values):
+            state.values = before.values
         normalize_chip(state, changed, before)
         if differences(before, state) - self.VIEW_ONLY:
             check_fits(calibrated_chip(state), qubits_of(state))
@@ -199,8 +204,3 @@ def model_of(target: Any, **state: Any) -> DeviceModel:
     shape = finite_array(values, "The target").shape
     kind = "state" if len(shape) != 2 or 1 in shape else "unitary" if shape[0] == shape[1] else "isometry"
     return DeviceModel(**{"kind": kind, "values": values, **state})
-
-
-def warm_up() -> None:
-    """Load the compiled searches that the opening example needs."""
-    DeviceModel.compute(DeviceModel(size=3).state, UNMONITORED)

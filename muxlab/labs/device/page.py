@@ -21,6 +21,7 @@ from muxlab.labs.shell.components import Html
 from muxlab.labs.shell.input_panel import TOO_LARGE, InputControl
 from muxlab.labs.shell.layout import column, panel, row, section
 from muxlab.labs.shell.page import Page
+from muxlab.labs.shell.pins import Figures, Pin
 from muxlab.labs.shell.state import Outcome, State
 from muxlab.labs.shell.views import Group, Tabs, Text, View
 from muxlab.readers.sources import Source
@@ -29,7 +30,12 @@ _SHAPE_LABELS = {"Line": "line", "Ring": "ring", "Grid": "grid", "Heavy-hex": "h
 #: The slider's stops: twenty to a factor of ten, from 0.01% to 10%.
 _ERRORS = [float(f"{rate:.2g}") for rate in np.geomspace(1e-4, 0.1, 61)]
 #: In pixels: a circuit's heading, layout and margins. The page keeps this room, so that the chip does not move.
-_AROUND_WIRES = 90
+_AROUND_WIRES = 104
+#: Where there is room, the fidelities stand beside the circuit and the chip.
+_TWO_COLUMNS = """@container (width >= 920px) {
+  :host { display: grid !important; grid-template: auto 1fr / minmax(0, 11fr) minmax(0, 9fr); }
+  :host > div:nth-of-type(2) { grid-area: 1 / 2 / 3 / 3; }
+}"""
 _LEFT_OUT = (
     "The estimate multiplies 1 − error over the gates. It leaves out idling, crosstalk and readout, so a real chip "
     "may do worse, above all with long circuits."
@@ -55,14 +61,20 @@ class DevicePage(Page):
     BUSY = "Searching for circuits on this chip…"
 
     def build(self) -> tuple[list[Any], View]:
-        views = {"plot": ("Fidelity", lambda: FidelityPlot(self)), "table": ("Table", lambda: fidelity_table(self))}
+        pin = Pin(self, _figures)
+        views = {
+            "plot": ("Fidelity", lambda: FidelityPlot(self, pin)),
+            "table": ("Table", lambda: fidelity_table(self)),
+        }
         circuit, trade, chip = _CircuitOnChip(), Tabs(self, views), ChipView(self)
         peak = Text(_peak_html, lambda key: self.change(cnots=None))
         # The slider is with the plot that it moves, so that a phone shows both at once.
-        fidelities = panel(trade.layout, self._noise_controls(), peak.layout, basis=430)
-        on_chip = column(panel(circuit.layout), panel(chip.layout), gap=10, styles={"flex": "1 1 480px"})
-        body = Group(row(on_chip, fidelities, gap=10, wrap=True), circuit, trade, chip, peak)
-        return [*self._target_controls(), *self._chip_controls()], body
+        fidelities = panel(trade.layout, self._noise_controls(), peak.layout)
+        panels = column(panel(circuit.layout), fidelities, panel(chip.layout), gap=10, stylesheets=[_TWO_COLUMNS])
+        body = column(pin.layout, panels, gap=10, styles={"container-type": "inline-size"})
+        return [*self._target_controls(), *self._chip_controls(), pin.button], Group(
+            body, pin, circuit, trade, chip, peak
+        )
 
     def _noise_controls(self) -> Any:
         hover = "The median over the edges. Every error rate on the chip scales with it, those of one-qubit gates too."
@@ -142,7 +154,7 @@ class DevicePage(Page):
     def cards(self, state: State, outcome: Outcome) -> list[str]:
         trade: Trade = outcome.details["trade"]
         result, longest = outcome.result, trade.results[-1]
-        rival = "the exact circuit" if longest.error < EXACT_BELOW or not trade.stopped_early else "the longest found"
+        rival = "the exact circuit" if longest.infidelity < EXACT_BELOW else "the longest found"
         product = (fidelity_text(each.expected_fidelity or 0.0) for each in (longest, result))
         is_peak = outcome.details["place"] == trade.peak
         choice = "Stopped early: the best so far" if trade.stopped_early else "At the peak"
@@ -168,10 +180,20 @@ class DevicePage(Page):
             markup.card(
                 "Hardware",
                 fidelity_text(result.gate_fidelity),
-                f"No gate fails, at {percent(state.cnot_error)} a CNOT",
+                "The chance that no gate fails",
                 "The product of 1 − error over the gates. Rotations about z are free.",
             ),
         ]
+
+
+def _figures(state: State, outcome: Outcome) -> Figures:
+    return {
+        "Target": f"{TARGETS[state.kind].label}, {markup.plural(qubits_of(state), 'qubit')}",
+        "Chip": f"{state.shape} of {outcome.details['trade'].device.num_qubits}",
+        "CNOT error": percent(state.cnot_error),
+        "CNOTs": f"{outcome.result.circuit.cnot_count:,}",
+        "Expected fidelity": fidelity_text(outcome.result.expected_fidelity),
+    }
 
 
 def _peak_html(state: State, outcome: Outcome | None) -> str:

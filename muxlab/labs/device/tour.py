@@ -26,7 +26,7 @@ TOUR: list[tuple[str, dict[str, Any]]] = [
         {"edges_off": ((5, 12),)},
     ),
     (
-        "A grid has more edges, so fewer CNOTs go on carrying qubits to each other. Try Line under Shape, and "
+        "A grid has more edges, so the exact circuit is shorter than on a line. Try Line under Shape, and "
         "bring any other lab’s target with its button “Put it on a chip”.",
         {"kind": "rotation", "shape": "grid"},
     ),

@@ -1,18 +1,21 @@
 """The fidelities of all the circuits, as a plot and as a table. Either one picks the circuit on screen."""
 
 from collections.abc import Callable
+from dataclasses import replace
 
 from muxlab.labs.device.trade import Trade
 from muxlab.labs.shell import markup
 from muxlab.labs.shell.page import Page
+from muxlab.labs.shell.pins import PINNED, PINNED_COLOUR, Pin
 from muxlab.labs.shell.plot_view import Plot
 from muxlab.labs.shell.state import Outcome, State
 from muxlab.labs.shell.views import Text, View
-from muxlab.plots.devices import fidelity_chart
+from muxlab.plots.chart import Layer
+from muxlab.plots.fidelities import fidelity_chart
 
 _WAITING = markup.note("The fidelities will appear here.")
 #: In pixels. The plot with its legend is as high as the table.
-_PLOT_HEIGHT, _TABLE_HEIGHT = 330, 375
+_PLOT_HEIGHT, _TABLE_HEIGHT = 360, 405
 
 
 def fidelity_text(fidelity: float) -> str:
@@ -34,8 +37,8 @@ def _chooser(page: Page) -> Callable[[int], None]:
 
 
 class FidelityPlot(View):
-    def __init__(self, page: Page) -> None:
-        choose = _chooser(page)
+    def __init__(self, page: Page, pin: Pin) -> None:
+        choose, self._pin = _chooser(page), pin
         self._plot = Plot(_PLOT_HEIGHT, on_tap=lambda layer, place: choose(int(layer.x[place])))
         self.layout = self._plot.layout
 
@@ -45,6 +48,11 @@ class FidelityPlot(View):
         trade: Trade = outcome.details["trade"]
         fidelities = 1 - trade.column("infidelity"), trade.column("gate_fidelity")
         chart = fidelity_chart(trade.cnots, *fidelities, trade.peak, outcome.details["place"])
+        if self._pin.kept is not None:
+            pinned: Trade = self._pin.kept[1].details["trade"]
+            curve = pinned.cnots, pinned.column("expected_fidelity")
+            layer = Layer(PINNED, "line", *curve, label=f"{PINNED} product", colour=PINNED_COLOUR, dash="dashed")
+            chart = replace(chart, layers=(layer, *chart.layers))
         self._plot.show(chart, note=markup.note("Click a point for its circuit."))
 
 
