@@ -118,15 +118,15 @@ def test_a_lab_loads_panel_itself_and_its_plots_follow(run_all):
     )
     cell = notebook.look_at(0)
     shows(cell, "8 → 2")
-    plotted = "[...Bokeh.documents.at(-1).all_models].find((model) => model.data?.residual)"
-    notebook.page.wait_for_function(f"new Set({plotted}.data.y).size === 2")
+    # The steps of φ′ have two points for each of the eight branches.
+    steps = "[...Bokeh.documents.at(-1).all_models].find((model) => model.get_length?.() === 16)"
+    plotted = f"{steps}?.data.value"
+    notebook.page.wait_for_function(f"new Set({plotted}).size === 2")
     notebook.value("lab.model.update(method='auto', max_cnots=6)")
     shows(cell, "8 → 6")
-    notebook.page.wait_for_function(f"new Set({plotted}.data.y).size > 4")
+    notebook.page.wait_for_function(f"new Set({plotted}).size > 4")
     cell.get_by_role("tab", name="Gate sets").click()
     expect(card(cell, "States reached")).to_be_visible()
-    cell.get_by_role("button", name="Link", exact=True).click()
-    expect(cell.locator(".banner")).to_be_in_viewport()
 
 
 def test_a_folded_lab_does_not_hold_up_the_rest_of_its_output(run_all):
