@@ -19,13 +19,15 @@ def entanglement_chart(entropies: Array, nonzeros: int | None = None) -> Chart:
 
     Example:
         >>> [layer.y.tolist() for layer in entanglement_chart(np.array([1.0, 1.0, 1.0])).layers[:2]]
-        [[1.0, 2.0, 1.0], [1.0, 1.0, 1.0]]
+        [[0.0, 1.0, 2.0, 1.0, 0.0], [1.0, 1.0, 1.0]]
     """
     below, is_known = np.arange(1, len(entropies) + 1), ~np.isnan(entropies)
-    most = np.minimum(np.minimum(below, below[::-1]), np.log2(nonzeros or np.inf))
+    # The bound runs out to both ends, where it is 0, so that the axis starts there.
+    ends = np.arange(len(entropies) + 2)
+    most = np.minimum(np.minimum(ends, ends[::-1]), np.log2(nonzeros or np.inf))
     cuts, bits = below[is_known], np.round(entropies[is_known], _DECIMALS)
     layers = (
-        Layer("most", "line", below, most, label="the most possible", colour=GREY, dash="dashed", size=1.5),
+        Layer("most", "line", ends, most, label="the most possible", colour=GREY, dash="dashed", size=1.5),
         Layer("entropy line", "line", cuts, bits, colour=BLUE, size=1.5),
         Layer("entropy", "points", cuts, bits, label="this state", colour=BLUE, size=6),
     )

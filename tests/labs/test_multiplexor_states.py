@@ -15,6 +15,8 @@ from muxlab.base.progress import UNMONITORED
 from muxlab.labs.device.targets import target_in
 from muxlab.labs.multiplexor.model import MultiplexorModel, fewest_t_within
 from muxlab.labs.multiplexor.states.cuts import entropies
+from muxlab.labs.multiplexor.states.forms import DENSE_INPUT
+from muxlab.labs.multiplexor.states.input_control import AnyFormInput
 from muxlab.labs.multiplexor.states.methods import explanation
 from muxlab.labs.multiplexor.states.reading import read_state_input
 from muxlab.labs.multiplexor.states.views import Frontiers
@@ -42,6 +44,14 @@ def test_an_image_keeps_its_rows(content):
     padded = np.pad(PIXELS, [(0, 0), (0, 3)])
     assert np.allclose(read(content), padded / np.linalg.norm(padded))
     assert np.allclose(read(content, probabilities=True) ** 2, padded / padded.sum())
+
+
+def test_an_uploaded_picture_reaches_the_model_as_an_image():
+    control = object.__new__(AnyFormInput)
+    control._model, control._kind = MultiplexorModel(kind="state"), lambda state: DENSE_INPUT
+    with collect_notices():
+        control._apply(DENSE_INPUT, read_state_input(Source(grey_png(PIXELS, 0, 255)), ReadOptions()), [])
+    assert (control._model.example, control._model.size, control._model.image_width) == ("", 5, 8)
 
 
 def test_a_picture_spans_black_to_white():

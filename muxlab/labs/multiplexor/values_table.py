@@ -30,7 +30,7 @@ def values_html(view: Paged, state: State, outcome: Outcome) -> str:
     symbol = kind.symbol(state).strip("|")
     header = ["b", "bits", symbol, f"{symbol}′", f"{symbol}′ − {symbol}" if kind.is_one_angle_each else "error"]
     if state.basis_states:
-        # An index of up to 31 digits says no more than its bits.
-        header, rows = header[1:], [row[1:] for row in rows]
+        # An index of up to 31 digits says no more than its bits, and those go last so that the numbers stay in view.
+        header, rows = [*header[2:], header[1]], [[*row[2:], row[1]] for row in rows]
     hint = markup.note("Export ▸ CSV has every row, with all digits.")
     return markup.stack(markup.line(hint, pager), markup.scroll(markup.table(header, rows), _HEIGHT))
