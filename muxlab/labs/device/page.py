@@ -30,7 +30,7 @@ _SHAPE_LABELS = {"Line": "line", "Ring": "ring", "Grid": "grid", "Heavy-hex": "h
 #: The slider's stops: twenty to a factor of ten, from 0.01% to 10%.
 _ERRORS = [float(f"{rate:.2g}") for rate in np.geomspace(1e-4, 0.1, 61)]
 #: In pixels: a circuit's heading, layout and margins. The page keeps this room, so that the chip does not move.
-_AROUND_WIRES = 104
+_AROUND_WIRES = 90
 #: Where there is room, the fidelities stand beside the circuit and the chip.
 _TWO_COLUMNS = """@container (width >= 920px) {
   :host { display: grid !important; grid-template: auto 1fr / minmax(0, 11fr) minmax(0, 9fr); }
@@ -80,7 +80,7 @@ class DevicePage(Page):
         hover = "The median over the edges. Every error rate on the chip scales with it, those of one-qubit gates too."
         slider = self.controls.slider(
             "",
-            "From 0.01% to 10%. Drag it, and watch the peak move.",
+            "Drag it to move the peak.",
             lambda stop: self.model.update(cnot_error=_ERRORS[stop]),
             len(_ERRORS) - 1,
             value=lambda state: int(np.abs(np.log(np.divide(_ERRORS, state.cnot_error))).argmin()),
