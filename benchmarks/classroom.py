@@ -7,7 +7,7 @@ import re
 import threading
 import time
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from typing import Any
 
 import numpy as np
@@ -106,7 +106,12 @@ def _cpu_ms(server: Server) -> float:
 def _busy_workers(server: Server) -> int:
     import psutil
 
-    return sum(child.cpu_percent(0.3) > 5 for child in psutil.Process(server.process.pid).children())
+    busy = 0
+    for child in psutil.Process(server.process.pid).children():
+        # A worker may be ended while it is being measured.
+        with suppress(psutil.NoSuchProcess):
+            busy += child.cpu_percent(0.3) > 5
+    return busy
 
 
 def _wait_for_idle_workers(server: Server, patience: float) -> float:
