@@ -27,6 +27,7 @@ root_doc = "README"
 include_patterns = ["README.md", "docs/**", "notebooks/*.ipynb"]
 exclude_patterns = [".*", "**/.*", "build"]
 myst_heading_anchors = 4
+smartquotes = False  # a reader copies method="auto" out of the text
 
 default_role = "py:obj"  # a `name` in a docstring links to what it names
 autodoc_typehints = "none"  # the docstrings say in words what each argument takes
@@ -43,6 +44,8 @@ nb_execution_timeout = 300  # seconds for a cell, which may be the first to comp
 nb_execution_show_tb = True
 nb_output_stderr = "error"
 nb_merge_streams = True
+nb_code_prompt_show = "Show the solution"  # the only cells that the lessons fold
+nb_code_prompt_hide = "Hide the solution"
 
 html_theme = "furo"
 html_title = "muxlab"

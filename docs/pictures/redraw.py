@@ -4,7 +4,6 @@ import argparse
 import contextlib
 import io
 import re
-import shutil
 import tempfile
 from pathlib import Path
 
@@ -22,6 +21,12 @@ SETTLING_MS = 4000
 PATIENCE_MS = 300_000
 
 
+def on_white(svg: str) -> str:
+    """A circuit's black wires would vanish on a dark page. The date would make every redrawing a change."""
+    svg = re.sub(r"<dc:date>.*?</dc:date>", "", svg)
+    return re.sub(r"<svg[^>]*>", r'\g<0><rect width="100%" height="100%" fill="white"/>', svg, count=1)
+
+
 def redraw_plots() -> None:
     """Run each page that shows an SVG picture. Its own code must save a file of that name."""
     matplotlib.rcParams.update({"svg.hashsalt": "muxlab", "svg.fonttype": "none"})  # small files that repeat
@@ -31,7 +36,8 @@ def redraw_plots() -> None:
             with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder):
                 exec("".join(re.findall(r"^```python\n(.*?)^```", text, re.DOTALL | re.MULTILINE)), {})
                 for name in names:
-                    shutil.copy(name, PICTURES)
+                    drawing = Path(name).read_text(encoding="utf-8")
+                    (PICTURES / name).write_text(on_white(drawing), encoding="utf-8")
 
 
 def redraw_labs() -> None:

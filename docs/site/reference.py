@@ -10,6 +10,9 @@ from sphinx.application import Sphinx
 
 FOLDER = "docs/reference/"
 
+#: What users may call on a lab's `model`, whose class is not exported.
+MODEL_METHODS = ("update", "reset", "undo", "redo", "snapshot", "restore", "save", "open", "link", "python")
+
 #: Napoleon runs at Sphinx's default priority of 500, and what it writes must not be escaped.
 _BEFORE_NAPOLEON = 400
 
@@ -30,6 +33,9 @@ def directives(module_name: str) -> str:
     for name in names:
         is_class = inspect.isclass(getattr(module, name))
         lines += ["", f".. autoclass:: {name}\n   :members:" if is_class else f".. autofunction:: {name}"]
+    if module_name == "muxlab.views":
+        lines += ["", ".. currentmodule:: muxlab.labs.shell.model", ""]
+        lines += [f".. automethod:: LabModel.{name}" for name in MODEL_METHODS]
     return "\n".join(["", "```{eval-rst}", *lines, "```", ""])
 
 
