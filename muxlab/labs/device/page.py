@@ -124,7 +124,10 @@ class DevicePage(Page):
             markup.button("download", "Download", "Save this chip, with its error rates, as a device file"),
         )
         files = Html(f'<div class="line" style="gap:6px">{"".join(buttons)}</div>', self._download, self._load)
-        return [section("Chip"), row(shape, *sizes), uneven, off, files]
+        graph = row(shape, *sizes)
+        # Panel would keep room for the hidden menus too, which is more than a phone has.
+        graph.min_width = 0
+        return [section("Chip"), graph, uneven, off, files]
 
     def _target_controls(self) -> list[Any]:
         controls = self.controls
