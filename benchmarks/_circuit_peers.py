@@ -17,12 +17,12 @@ def with_pytket(path: str) -> int:
 
 
 def with_bqskit(path: str) -> int:
-    """Level 3 is its highest that keeps the order of the qubits."""
+    """Level 2 deletes gates and solves again. Level 3 takes far longer."""
     import bqskit
     from bqskit.compiler import Compiler
 
     with Compiler(num_workers=1) as compiler:
-        result = bqskit.compile(bqskit.Circuit.from_file(path), optimization_level=3, seed=0, compiler=compiler)
+        result = bqskit.compile(bqskit.Circuit.from_file(path), optimization_level=2, seed=0, compiler=compiler)
     return sum(operation.num_qudits == 2 for operation in result)
 
 
