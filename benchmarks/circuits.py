@@ -12,7 +12,7 @@ from benchmarks.circuit_library import BUILDERS, built
 from benchmarks.report import in_fresh_process, table
 from benchmarks.states import qiskit_cnots
 
-#: BQSKit takes minutes for each circuit, so it gets one of Toffolis, one of rotations and one of Clifford gates.
+#: BQSKit is slow, so it gets one of Toffolis, one of rotations and one of Clifford gates.
 _BQSKIT_SAMPLE = "Toffoli chain", "QAOA", "random Clifford"
 _BUDGET = 0.01
 

@@ -33,7 +33,7 @@ def optimize_circuit(
         circuit: A circuit of muxlab, Qiskit, Cirq or PennyLane, of up to 127 qubits. Barriers and final measurements
             are left out.
         max_error: Find the fewest CNOTs within this operator-norm error. With no budget, the circuit is exact.
-        effort: "high" searches about ten times as long as "fast".
+        effort: "high" searches longer than "fast", with a wider beam and larger blocks.
         executor: Where blocks are solved: None for this machine's cores, "serial", a `concurrent.futures` executor or
             a Dask client. The result is the same.
         device: A `Device` on whose edges the CNOTs must lie. A circuit that fits it as numbered keeps that layout. One
