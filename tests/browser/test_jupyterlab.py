@@ -3,6 +3,8 @@
 import re
 import shutil
 from contextlib import ExitStack
+from functools import cache
+from itertools import pairwise
 from pathlib import Path
 
 import pytest
@@ -15,23 +17,39 @@ pytest.importorskip("jupyterlab")
 
 LESSONS = sorted((Path(__file__).parents[2] / "notebooks").glob("*.ipynb"))
 IMPORTS = "import panel as pn\nfrom muxlab.views import MultiplexorLab\n"
+EXERCISE = re.compile(r"^\*\*\d\.\*\* ", re.MULTILINE)
 WAITING = "waiting for its kernel"
 
 
-@pytest.fixture
-def run_all(new_page, tmp_path):
-    """Opens a notebook, given as a file or as its cells, and presses Run All."""
+@pytest.fixture(scope="module")
+def jupyter_server(tmp_path_factory):
+    """Gives a folder and its server's addresses. Starting one is slow, so tests with the same settings share it."""
     with ExitStack() as running:
 
+        @cache
+        def start(**settings):
+            folder = tmp_path_factory.mktemp("jupyterlab")
+            return folder, running.enter_context(jupyterlab(folder, **settings))
+
+        yield start
+
+
+@pytest.fixture
+def run_all(new_page, jupyter_server, tmp_path):
+    """Opens a notebook, given as a file or as its cells, and presses Run All."""
+    with ExitStack() as kernels:
+
         def start(content, offline_styles=True, **settings):
+            folder, address = jupyter_server(**settings)
+            path = folder / f"{tmp_path.name}.ipynb"
             if isinstance(content, Path):
-                shutil.copy(content, tmp_path / "lab.ipynb")
+                shutil.copy(content, path)
             else:
                 written = nbformat.v4.new_notebook(cells=[nbformat.v4.new_code_cell(source) for source in content])
                 written.metadata.kernelspec = {"name": "python3", "display_name": "Python 3"}
-                nbformat.write(written, tmp_path / "lab.ipynb")
-            address = running.enter_context(jupyterlab(tmp_path, **settings))
-            notebook = Notebook(new_page(address("lab.ipynb"), strict=False))
+                nbformat.write(written, path)
+            notebook = Notebook(new_page(address(path.name), strict=False))
+            kernels.callback(notebook.shut_down)
             if not offline_styles:
                 notebook.page.route(re.compile(r"^https://cdn\.holoviz\.org/.*\.css"), lambda route: route.abort())
             notebook.run_all()
@@ -49,16 +67,37 @@ def slide(cell, key):
     cell.get_by_role("slider", name="Bit deficit δ").press(key)
 
 
+def first_cell(cells, *texts):
+    """The place of the first cell that holds any of these texts."""
+    return next(place for place, cell in enumerate(cells) if any(text in cell.source for text in texts))
+
+
 @pytest.mark.parametrize("lesson", LESSONS, ids=lambda path: path.stem)
-def test_a_lessons_lab_shows_its_model_and_reacts(run_all, lesson):
-    sources = [cell.source for cell in nbformat.read(lesson, 4).cells]
-    notebook = run_all(lesson)
-    cell = notebook.look_at(next(place for place, source in enumerate(sources) if source.endswith("\nlab")))
+def test_a_lesson_has_no_outputs_and_each_exercise_a_folded_solution_that_checks_itself(lesson):
+    cells = nbformat.read(lesson, 4).cells
+    assert not any(cell.get("outputs") for cell in cells)
+    solutions = [cell for before, cell in pairwise(cells) if EXERCISE.search(before.source)]
+    assert len(solutions) >= 2
+    for solution in solutions:
+        assert solution.metadata == {"jupyter": {"source_hidden": True}, "tags": ["hide-cell"]}
+        assert "\nassert " in solution.source
+
+
+@pytest.mark.parametrize("lesson", LESSONS, ids=lambda path: path.stem)
+def test_a_lesson_runs_and_its_lab_reacts(run_all, lesson):
+    if "`qiskit` extra" in lesson.read_text(encoding="utf-8"):
+        pytest.importorskip("qiskit")
+    cells = nbformat.read(lesson, 4).cells
+    # HoloViews asks the network for Panel's style sheets, and draws its plots without them.
+    notebook = run_all(lesson, offline_styles=False)
+    expect(notebook.look_at(first_cell(cells, ".plot(", ".opts(")).locator("canvas").first).to_be_visible()
+    cell = notebook.look_at(first_cell(cells, "lab = "))
     expect(cell.locator(".cards .card").first).to_be_visible()
     if lesson == LESSONS[0]:
-        shows(cell, "8 → 2")
-        slide(cell, "ArrowLeft")
         shows(cell, "8 → 4")
+        slide(cell, "ArrowRight")
+        shows(cell, "8 → 2")
+        expect(notebook.look_at(first_cell(cells, "pn.bind(")).get_by_text("2 CNOTs, at an error of")).to_be_visible()
     tabs = cell.get_by_role("tablist", name="Views")
     opened, closed = (tabs.get_by_role("tab", selected=selected).first for selected in (True, False))
     assert notebook.value("lab.model.tab") == repr(opened.get_attribute("data-key"))
