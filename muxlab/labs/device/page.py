@@ -94,8 +94,8 @@ class DevicePage(Page):
     def _chip_controls(self) -> list[Any]:
         controls = self.controls
 
-        def count(label: str, name: str, options: Any, *shapes: str, width: int = 72) -> Any:
-            return controls.select(label, "", name, options, width=width, visible=_has_shape(*shapes))
+        def count(label: str, name: str, options: Any, *shapes: str) -> Any:
+            return controls.select(label, "", name, options, width=72, visible=_has_shape(*shapes))
 
         shape = controls.select(
             "Shape", "", "shape", lambda state: _SHAPE_LABELS | ({"Your own": OWN} if state.own_device else {})
@@ -106,9 +106,10 @@ class DevicePage(Page):
         sizes = (
             count("Qubits", "length", list(range(1, MAX_LENGTH + 1)), "line", "ring"),
             count("Qubits", "distance", distances, "heavy-hex"),
-            count("Rows", "rows", sides, "grid", width=64),
-            count("Columns", "columns", sides, "grid", width=64),
         )
+        # These have a row of their own, since Panel keeps room even for a hidden menu, and a phone has too little.
+        grid = row(*(controls.select(name.title(), "", name, sides) for name in ("rows", "columns")))
+        controls.follow(grid, visible=_has_shape("grid"))
         uneven = controls.checkbox(
             "Some edges are worse than others", "uneven", visible=lambda state: own_error(state) is None
         )
@@ -124,10 +125,7 @@ class DevicePage(Page):
             markup.button("download", "Download", "Save this chip, with its error rates, as a device file"),
         )
         files = Html(f'<div class="line" style="gap:6px">{"".join(buttons)}</div>', self._download, self._load)
-        graph = row(shape, *sizes)
-        # Panel would keep room for the hidden menus too, which is more than a phone has.
-        graph.min_width = 0
-        return [section("Chip"), graph, uneven, off, files]
+        return [section("Chip"), row(shape, *sizes), grid, uneven, off, files]
 
     def _target_controls(self) -> list[Any]:
         controls = self.controls
