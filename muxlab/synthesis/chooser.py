@@ -105,11 +105,15 @@ def best_of(results: Iterable[Result], budget: Budget, cost: Cost = CNOTS) -> Re
     return chooser.best
 
 
-def pareto_front(results: Iterable[Result], cost: Cost = CNOTS, distance: Distance = error_of) -> list[Result]:
-    """The results that no other beats in both cost and distance, by rising cost."""
+def pareto_front(
+    results: Iterable[Result], cost: Cost = CNOTS, distance: Distance = error_of, least_gain: float = 10 * NOISE
+) -> list[Result]:
+    """The results that no other beats in both cost and distance, by rising cost.
+
+    Each is nearer than the last by the share `least_gain`. By default that only keeps rounding from passing for a gain.
+    """
     front: list[Result] = []
     for result in sorted(results, key=lambda result: (cost.of(result), distance(result))):
-        # Rounding grows with the distance, and must not pass for a gain.
-        if not front or distance(result) < distance(front[-1]) * (1 - 10 * NOISE) - ROUNDING:
+        if not front or distance(result) < distance(front[-1]) * (1 - least_gain) - ROUNDING:
             front.append(result)
     return front

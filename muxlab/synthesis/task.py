@@ -21,6 +21,9 @@ from muxlab.synthesis.result import Result, changed, cnots_of
 #: A frontier routes some thirty circuits, each with this share of a full search.
 _FRONTIER_ROUTING_EFFORT = 0.05
 
+#: A routed circuit and a parity network can be the same approximation, but for the last digits of their fits.
+_LEAST_GAIN = 1e-3
+
 #: The peak is searched again with the infidelity that saving this many CNOTs would pay for.
 _CNOTS_BELOW_PEAK = 2
 
@@ -71,7 +74,8 @@ class Task:
                 following, results, on_edges, self._options_on(chip, chip.region(self.shape))
             )
         monitor.report(1.0)
-        return [chip.finished(result) for result in pareto_front(results, distance=portfolio.distance)]
+        front = pareto_front(results, distance=portfolio.distance, least_gain=_LEAST_GAIN)
+        return [chip.finished(result) for result in front]
 
     def _unrouted_frontier(self, portfolio: Portfolio[Any], monitor: Monitor) -> list[Result]:
         return portfolio.frontier(self.target_under(EXACT), monitor, **self.options)

@@ -6,6 +6,7 @@ from muxlab.base.progress import UNMONITORED
 from muxlab.circuits.circuit import Circuit
 from muxlab.devices.device import Device
 from muxlab.synthesis.multiplexors.approximation import approximate
+from muxlab.synthesis.multiplexors.multiplexor import Multiplexor
 from muxlab.synthesis.numerical.levenberg_marquardt import best_fit
 from muxlab.synthesis.optimize.optimization import optimize_circuit
 from muxlab.synthesis.states.overlap import Overlap
@@ -31,7 +32,7 @@ def _state_search() -> None:
 
 
 def _routing_and_parity_networks() -> None:
-    approximate([0.1, 0.3, 0.8, 1.1], device=Device.line(3), layout=[0, 1, 2])
+    approximate(Multiplexor([0.1, 0.3, 0.8, 1.1]), device=Device.line(3), layout=[0, 1, 2])
 
 
 def _circuit_search() -> None:

@@ -140,7 +140,7 @@ def test_tour_and_gallery(server, new_page):
     press(page, "Next")
     expect(card(page, "CNOTs")).to_have_text("8 → 4")
     page.locator("summary", has_text="Gallery").click()
-    example = page.get_by_role("link", name="High constancy is not always best")
+    example = page.get_by_role("link", name="Dropping the fine controls is not always best")
     expect(card(new_page(server.url + example.get_attribute("href")), "Linearized error")).to_have_text("0.875")
     example.click()
     expect(card(page, "Linearized error")).to_have_text("0.875")

@@ -39,7 +39,7 @@ TOUR: list[tuple[str, dict[str, Any]]] = [
 
 GALLERY: dict[str, dict[str, Any]] = {
     "The paper’s example": {},
-    "High constancy is not always best": {"example": "counterexample", "deficit": 3, "permutation": "high"},
+    "Dropping the fine controls is not always best": {"example": "counterexample", "deficit": 3, "permutation": "high"},
     "The midpoint beats the mean": {"example": "counterexample", "deficit": 3, "fit": "midpoint"},
     "Option pricing within 0.01": {
         "example": "payoff",

@@ -98,4 +98,10 @@ def compile_unitary(
 
 def unitary_task(matrix: Array, noise: float, **options: Any) -> Task:
     options = {"effort": "fast", "deficit": None, "drop_zero_angles": True, **options}
-    return LadderTask(UNITARY_PORTFOLIO, bits_for(len(matrix)), lambda budget: Unitary(matrix, budget, noise), options)
+    targets: dict[float, Unitary] = {}
+
+    def target_under(budget: Budget) -> Unitary:
+        """All limits on the CNOTs share one target, and so its search for structure."""
+        return targets.setdefault(budget.allowed_distance, Unitary(matrix, budget, noise))
+
+    return LadderTask(UNITARY_PORTFOLIO, bits_for(len(matrix)), target_under, options)

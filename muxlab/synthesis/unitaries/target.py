@@ -25,17 +25,17 @@ class Unitary:
             rounding = min(rounding, _ROUNDING_SHARE * max(self.allowed, NOISE))
         #: What an exact circuit may leave out.
         self.noise = max(rounding, input_noise)
-        self._exact_pieces: list[Piece] | None = None
+        self._pieces: dict[float, list[Piece]] = {}
         self._distances: dict[Circuit, Distances] = {}
 
     def pieces(self, tolerance: float, monitor: Monitor) -> list[Piece]:
         """The matrix cut along the structure that it has to within `tolerance`."""
-        return Structure(tolerance, self.noise, monitor).pieces(self.matrix, self.qubits)
+        if tolerance not in self._pieces:
+            self._pieces[tolerance] = Structure(tolerance, self.noise, monitor).pieces(self.matrix, self.qubits)
+        return self._pieces[tolerance]
 
     def exact_pieces(self, monitor: Monitor) -> list[Piece]:
-        if self._exact_pieces is None:
-            self._exact_pieces = self.pieces(self.noise, monitor)
-        return self._exact_pieces
+        return self.pieces(self.noise, monitor)
 
     def result(self, subcircuit: Subcircuit, method: str) -> Result:
         """The distances are measured when they are first read. Methods often meet again, and simulate only once."""
