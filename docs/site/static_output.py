@@ -11,6 +11,8 @@ from typing import Any
 
 import holoviews as hv
 import panel as pn
+from bokeh.core.validation import silence
+from bokeh.core.validation.warnings import FIXED_SIZING_MODE
 from bokeh.embed import components
 from IPython import get_ipython
 from IPython.display import HTML, Image, display
@@ -63,6 +65,7 @@ def drop_loaders(message: dict[str, Any]) -> dict[str, Any] | None:
 
 if __name__ == "__main__":
     logging.getLogger("muxlab").setLevel(logging.ERROR)  # the notice that a search is compiled, once
+    silence(FIXED_SIZING_MODE)  # a false alarm for plots that are sized by their frame, such as heat maps
     shell = get_ipython()
     shell.display_pub.register_hook(drop_loaders)
     for live in (hv.core.Dimensioned, pn.viewable.Viewable, pn.viewable.Viewer):
