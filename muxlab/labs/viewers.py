@@ -143,7 +143,7 @@ class DeviceLab(_Lab):
 
     Example:
         >>> import muxlab
-        >>> model = DeviceLab([0.99, 0, 0, 0.141067], device=muxlab.Device.line(2, cnot_error=0.001)).model
+        >>> model = DeviceLab([0.98**0.5, 0, 0, 0.02**0.5], device=muxlab.Device.line(2, cnot_error=0.001)).model
         >>> model.cnot_count
         1
         >>> model.cnot_error = 0.05

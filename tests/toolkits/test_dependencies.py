@@ -20,6 +20,8 @@ EXTRAS = [
     line for name, lines in PROJECT["optional-dependencies"].items() if name not in ("all", "dev") for line in lines
 ]
 REQUIREMENTS = {requirement.name: requirement for requirement in map(Requirement, PROJECT["dependencies"] + EXTRAS)}
+# One extra may include others.
+REQUIREMENTS.pop("muxlab")
 
 
 @pytest.fixture(scope="module")

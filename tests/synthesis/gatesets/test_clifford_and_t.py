@@ -121,7 +121,7 @@ def test_without_qiskit_solovay_kitaev_takes_over(monkeypatch):
 @pytest.mark.parametrize("version", ["1.4.3", "2.3.0", "2.5.1"])
 def test_an_old_qiskit_is_not_asked(version, monkeypatch):
     pytest.importorskip("qiskit")
-    monkeypatch.setattr(rounding.metadata, "version", lambda name: version)
+    monkeypatch.setattr("importlib.metadata.version", lambda name: version)
     mux = Multiplexor([0.123, 0.456])
     assert to_clifford_t(mux, max_error=0.1).method == "solovay-kitaev"
     with pytest.raises(MissingExtra, match=f"2.5.2 or later, and this is {version}"):
