@@ -173,7 +173,8 @@ def test_a_folded_lab_does_not_hold_up_the_rest_of_its_output(run_all):
         [
             f"{IMPORTS}pn.extension(inline=True)",
             "lab, box = MultiplexorLab(), pn.widgets.Checkbox(label='Tick')\n"
-            "echo = pn.pane.Str(pn.bind(lambda value: f'ticked: {value}', box))\n"
+            # A widget, because a pane asks the network for Panel's style sheets whenever it changes.
+            "echo = pn.widgets.StaticText(value=pn.bind(lambda value: f'ticked: {value}', box))\n"
             "pn.Column(box, echo, pn.Card(lab, title='Folded', collapsed=True, sizing_mode='stretch_width'))",
             "lab.model.deficit = 2",
         ]
@@ -197,6 +198,10 @@ def test_a_lab_inside_an_ipywidget_as_vs_code_shows_it(run_all):
         offline_styles=False,
     )
     cell = notebook.look_at(1)
+    # Here the kernel builds the lab anew when it hears of the drawing, and a key pressed before its answer is lost.
+    notebook.page.wait_for_function(
+        "window.Bokeh?.documents.some((document) => [...document.all_models].some((model) => model.answered))"
+    )
     shows(cell, "8 → 2")
     slide(cell, "ArrowLeft")
     shows(cell, "8 → 4")
