@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from typing import Any
 
+from muxlab.circuits.circuit import Circuit
 from muxlab.labs.compiler.changes import changes_html
 from muxlab.labs.compiler.drawings import draw_blocks, draw_tree
 from muxlab.labs.compiler.inputs import INPUT, has_unitary, is_isometry, target_of
@@ -37,15 +38,21 @@ def _method_labels(state: State) -> dict[str, str]:
     return {**METHOD_LABELS, "auto": best or METHOD_LABELS["auto"]}
 
 
-def methods_table(found: dict[str, tuple[int, float] | None], state: State, chosen: str) -> str:
-    labels = {**_method_labels(state), "high": "The same, at high effort"}
+def methods_table(
+    found: dict[str, tuple[int, float] | None],
+    qubits: int,
+    chosen: str,
+    labels: dict[str, str] = METHOD_LABELS,
+    given: Circuit | None = None,
+) -> str:
+    labels = {**labels, "high": "The same, at high effort"}
     rows = [
         [labels[name], *(("too large to try here", "") if pair is None else map(markup.number, pair))]
         for name, pair in found.items()
     ]
-    if state.circuit is not None:
-        rows.append(["The circuit given", markup.number(state.circuit.cnot_count), "0"])
-    rows.append(["Lower bound for an exact, generic unitary", markup.number(lower_bound(state.qubits)), ""])
+    if given is not None:
+        rows.append(["The circuit given", markup.number(given.cnot_count), "0"])
+    rows.append(["Lower bound for an exact, generic unitary", markup.number(lower_bound(qubits)), ""])
     return markup.scroll(markup.table(["Method", "CNOTs", "Error"], rows, list(found).index(chosen), named=True))
 
 
@@ -188,7 +195,7 @@ class CompilerPage(Page):
         ours = (
             self._comparison.waiting("Compiling by every method…")
             if found is None
-            else methods_table(found, state, chosen)
+            else methods_table(found, state.qubits, chosen, _method_labels(state), state.circuit)
         )
         sizes = range(2, 11)
         counts = (

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 from muxlab.circuits.circuit import Circuit
 from muxlab.labs.shell import markup
 from muxlab.labs.shell.side_work import SideWork
-from muxlab.labs.shell.state import Outcome
+from muxlab.labs.shell.state import Outcome, State
 from muxlab.labs.shell.t_count_job import t_count_of
 from muxlab.synthesis.result import Result
 
@@ -19,6 +19,8 @@ class TCountCard:
     def __init__(self, page: "Page") -> None:
         self._page = page
         self._request: tuple[Result, float] | None = None
+        #: A count that was asked for while only a sketch was on screen. It is made of the finished circuit.
+        self._early: tuple[State, float] | None = None
         self._work = SideWork(page)
         self._files: dict[str, Circuit] = {}
 
@@ -31,14 +33,19 @@ class TCountCard:
         if self._request is not None and (outcome is None or outcome.result is not self._request[0]):
             self._request = None
             self._work.forget()
+        model = self._page.model
+        if self._early is not None and not model.same_outcome(self._early[0], model.state):
+            self._early = None
+        elif self._early is not None and (finished := model.known_outcome()) is not None:
+            self._request, self._early = (finished.result, self._early[1]), None
 
     def press(self, key: str) -> None:
         if key in self._files:
             self._page.visit.bridge.download(key, self._files[key].to_qasm())
-        elif (outcome := self._page.model.known_outcome()) is not None:
-            self._request = (outcome.result, _ERRORS[key]) if key in _ERRORS else None
-            self._work.forget()
-            self._page.redraw()
+            return
+        self._request, self._early = None, (self._page.model.state, _ERRORS[key]) if key in _ERRORS else None
+        self._work.forget()
+        self._page.redraw()
 
     def with_download(self, name: str, rounded: Result) -> str:
         """A T count, with a button that downloads its circuit."""
@@ -47,6 +54,8 @@ class TCountCard:
 
     def html(self, circuit: Circuit) -> str:
         hover = "The T gates of this circuit once its rotations are rounded to Clifford gates and T, with no ancillas."
+        if self._early is not None:
+            return markup.card("T gates", "…", "Waiting for the search", hover)
         if self._request is None:
             buttons = (markup.button(label, label, f"Round to within {label}", "small") for label in _ERRORS)
             return markup.card("T gates", " ".join(buttons), "Pick an error. No ancillas", hover)
