@@ -90,9 +90,14 @@ def test_a_long_search_shows_nothing_stale_and_can_be_cancelled(server, new_page
     page = new_page(
         server.url + link("multiplexor", example="inversion", size=16, method="auto", max_error=1e-3, tab="values")
     )
-    expect(page.locator('progress:not([value="0.00"])')).to_be_visible()
     expect(page.get_by_text("The circuit will appear here")).to_be_visible()
-    press(page, "Cancel")
+    # The search takes only seconds, so the browser itself waits for it to begin, and presses at once.
+    page.locator(".markup", has=page.get_by_role("button", name="Cancel")).evaluate(
+        """async (root) => {
+          while (!root.querySelector("progress").value) await new Promise((resolve) => setTimeout(resolve, 20));
+          root.querySelector("[data-key=stop]").click();
+        }"""
+    )
     expect(page.get_by_text("Stopped early")).to_be_visible()
     assert float(card(page, "Error").inner_text()) <= 1e-3
     press(page, "Exact")

@@ -3,6 +3,8 @@
 // A websocket drops messages near 20 MB without a word, so a file goes in pieces, each after the last was taken.
 const PIECE_BYTES = 3_000_000;
 
+const PROGRESS = /<progress value="([^"]*)"/g;
+
 function base64Of(blob) {
   return new Promise((resolve, reject) => {
     const reader = new FileReader();
@@ -15,11 +17,18 @@ function base64Of(blob) {
 export function render({ model, el }) {
   const root = Object.assign(document.createElement("div"), { className: "markup" });
   const scrolled = [];
-  let upload = null;
+  let upload = null, shown = null;
 
   const focusable = () => [...root.querySelectorAll("summary, [data-key]:not(:disabled, details *)")];
 
   function show() {
+    // A button that is replaced between a press and its release gets no click. Cancel must not be, as its bar moves.
+    const before = shown;
+    shown = model.html.replaceAll(PROGRESS, "<progress");
+    if (shown === before) {
+      const values = [...model.html.matchAll(PROGRESS)];
+      return root.querySelectorAll("progress[value]").forEach((bar, place) => bar.setAttribute("value", values[place][1]));
+    }
     const active = root.getRootNode().activeElement;
     const [hadFocus, focused, place] = [root.contains(active), active?.dataset?.key, focusable().indexOf(active)];
     root.innerHTML = model.html;
