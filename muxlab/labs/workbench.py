@@ -82,7 +82,8 @@ class Workbench:
         self._lab, is_new = lab, lab not in self._pages
         if is_new:
             self._pages[lab] = LABS[lab].page(model, self._visit)
-            watcher = model.param.watch(lambda *events: self._model_changed(lab), model.fields(), onlychanged=False)
+            names = list(model.fields())
+            watcher = model.param.watch(lambda *events: self._model_changed(lab), names, onlychanged=False)
             self._watchers.append((model, watcher))
         self._visit.notice.widgets = self._pages[lab].controls.widgets
         for name, page in self._pages.items():

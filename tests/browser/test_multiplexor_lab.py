@@ -101,6 +101,7 @@ def test_a_long_search_shows_nothing_stale_and_can_be_cancelled(server, new_page
     expect(page.get_by_text("Stopped early")).to_be_visible()
     assert float(card(page, "Error").inner_text()) <= 1e-3
     press(page, "Exact")
+    expect(page.get_by_text("rotations 1–16 of 65,536")).to_be_visible()
     page.get_by_role("button", name="Last page").first.click()
     expect(page.get_by_text("65,521–65,536 of 65,536")).to_be_visible()
 
