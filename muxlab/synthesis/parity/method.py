@@ -25,8 +25,9 @@ from muxlab.synthesis.walsh.problems import WorstAngle
 #: Beyond these sizes, the circuit for any two qubits is only routed.
 _MAX_WIRES, _MAX_TERMS = 18, 1 << 13
 
-#: The Walsh search leaves tiny angles at corners that it merely passes. Below this share of the error, they can go.
-_NEGLIGIBLE_SHARE = 1e-3
+#: The Walsh search leaves tiny angles at corners that it merely passes. Those below the first of these shares of the
+#: error that the budget has room for can go.
+_NEGLIGIBLE_SHARES = (1e-3, 1e-4, 1e-6, 1e-9)
 #: The radius is this share inside the limit, to cover the rounding of whoever simulates the circuit.
 _SAFETY_SHARE = 1e-9
 #: In an exact network every term is worth 1, and a CNOT so little that no window could save a term's worth of them.
@@ -34,6 +35,8 @@ _EXACT_PRICE = 0.01
 
 #: The share of a full search for an exact network, which has no terms to choose, and for each point of a frontier.
 _EXACT_EFFORT, _FRONTIER_EFFORT = 0.4, 0.04
+#: Where a search ends depends on its placement by about a tenth, so this many are searched.
+_PLACEMENTS = 3
 #: The share of a full placement for a start that may prove too long.
 _TRIAL_EFFORT = 0.3
 #: On a noisy chip, a first network goes through the terms that are worth this many CNOTs, each in turn.
@@ -95,9 +98,12 @@ class ParityNetworks(Method[Target], ABC):
                 yield self._placed(start, *searches.least_distance(start, self.budget.max_cnots, 1.0, monitor))
             return
         radius = angle_for_error(self.budget.allowed_distance) * (1 - _SAFETY_SHARE) - NEGLIGIBLE_ANGLE
-        if radius > NOISE and (theta := self._walsh_terms(self.budget, monitor)) is not None:
-            start = self._start(self._without_negligible(theta, radius), 1.0, monitor)
-            yield self._placed(start, *searches.fewest_cnots(start, radius, 1.0, monitor))
+        if radius <= NOISE or (theta := self._walsh_terms(self.budget, monitor)) is None:
+            return
+        theta, tries = self._without_negligible(theta, radius), _PLACEMENTS if self._wiring.may_move else 1
+        for seed, part in enumerate(monitor.split([1.0] * tries)):
+            start = self._wiring.start(self._lift_near(theta), theta, 1.0, part, seed)
+            yield self._placed(start, *searches.fewest_cnots(start, radius, 1.0, part))
 
     def frontier(self, monitor: Monitor) -> Iterator[Result]:
         if not self._applies or (exact := self._walsh_terms(EXACT, monitor)) is None:
@@ -134,8 +140,9 @@ class ParityNetworks(Method[Target], ABC):
         return near + wrap(self.angles - near)
 
     def _without_negligible(self, theta: Array, radius: float) -> Array:
-        fewer = theta * (np.abs(theta) > _NEGLIGIBLE_SHARE * radius)
-        return fewer if WorstAngle(self._lift_near(theta)).distance_of(fewer) <= radius else theta
+        problem = WorstAngle(self._lift_near(theta))
+        fewer = (theta * (np.abs(theta) > share * radius) for share in _NEGLIGIBLE_SHARES)
+        return next((terms for terms in fewer if problem.distance_of(terms) <= radius), theta)
 
     def _start(self, theta: Array, effort: float, monitor: Monitor) -> Start:
         return self._wiring.start(self._lift_near(theta), theta, effort, monitor)

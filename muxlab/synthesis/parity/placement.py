@@ -21,13 +21,13 @@ def on_wires(parities: Array, qubit_on: Sequence[int]) -> Array:
 
 
 def best_placement(
-    trees: Sequence[Tree], parities: Array, fixed: int, effort: float, monitor: Monitor
+    trees: Sequence[Tree], parities: Array, fixed: int, effort: float, monitor: Monitor, seed: int
 ) -> tuple[list[int], int]:
     """(the qubit on each wire, the CNOTs of a first network), by exchanging two qubits while that is no worse.
 
     The wires are numbered from the region's centre outward. The first `fixed` of them keep their own qubits.
     """
-    size, rng = trees[0].num_wires, np.random.default_rng(0)
+    size, rng = trees[0].num_wires, np.random.default_rng(seed)
     uses = (parities[:, None] >> np.arange(size) & 1).sum(axis=0)
 
     def cnots_with(qubit_on: list[int]) -> int:

@@ -19,7 +19,7 @@ from muxlab.synthesis.parity.networks import Network
 from muxlab.synthesis.parity.starts import Start
 from muxlab.synthesis.walsh.fitting import Fit, refit, spread
 
-#: A full search rewrites this many windows, in about three seconds. A small network has settled after so many a CNOT.
+#: A full search rewrites this many windows, in under two seconds. A small network has settled after so many a CNOT.
 _WINDOWS, _WINDOWS_PER_CNOT = 18_000, 150
 #: A step of the fit on this many terms takes as long as a window.
 _TERMS_PER_WINDOW = 1 << 13

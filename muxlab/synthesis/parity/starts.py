@@ -53,14 +53,14 @@ class Wiring:
         orders = [[0]] if self.has_target else [outward[:-1], outward[:0:-1]]
         return [trees_for(self.num_wires, self.edges, roots) for roots in orders]
 
-    def start(self, angles: Array, theta: Array, effort: float, monitor: Monitor) -> Start:
+    def start(self, angles: Array, theta: Array, effort: float, monitor: Monitor, seed: int = 0) -> Start:
         """For the problem of these angles, through the nonzero terms of `theta`."""
         assert bits_for(len(angles)) + self.has_target == self.num_wires
         terms = slice(1, None, 2) if self.has_target else slice(None)
         parities, fixed = np.arange(1 << self.num_wires)[terms], self.has_target if self.may_move else self.num_wires
+        wanted, share = parities[theta != 0], effort / len(self._stage_orders)
         placements = [
-            (*best_placement(trees, parities[theta != 0], int(fixed), effort / len(self._stage_orders), monitor), trees)
-            for trees in self._stage_orders
+            (*best_placement(trees, wanted, int(fixed), share, monitor, seed), trees) for trees in self._stage_orders
         ]
         qubit_on, _, trees = min(placements, key=lambda placement: placement[1])
         # Moving the qubits permutes the bits of terms and of branches alike.
