@@ -75,6 +75,8 @@ def first_call() -> str:
     imports = [min(times) for times in zip(*(now_and_released(importing) for _ in range(7)), strict=True)]
     with tempfile.TemporaryDirectory() as empty_cache:
         fresh = printed_by(searching, NUMBA_CACHE_DIR=empty_cache)
+    # The installation itself may be fresh, and its compilation must not count in the next row.
+    printed_by(searching)
     rows = [
         ("`import muxlab`", *imports),
         ("import and search, in a new process", *now_and_released(searching)),
